@@ -1,0 +1,1 @@
+"""Methods that prove bounds: the paper's formulations, enumeration, branch and bound."""

@@ -1,0 +1,22 @@
+"""Every tolerance that decides an answer. Payoffs are scaled to [0, 1] throughout."""
+
+# Payoffs closer than this are tied, so a reply with at most this regret is an equilibrium.
+# It lies well above rounding error and well below any difference that users mean.
+TIE = 1e-9
+
+# An interval this narrow is a number. Solvers that work to TIE per row reach it.
+CLOSED = 2e-7
+
+# A pessimistic proof ignores commitments that escape a bad equilibrium by less than this:
+# the oracles could not tell them from ties.
+STRICT = 4 * TIE
+
+# How far inside its region a returned commitment lies, as a distance between probabilities.
+# Rounding to six decimals moves it less than that.
+MARGIN = 5e-6
+
+# Two oracles disagree when their intervals are further apart than this.
+AGREEMENT = 1e-6
+
+# The simplex kernels treat smaller tableau entries as rounding error.
+PIVOT = 1e-11
