@@ -20,3 +20,12 @@ AGREEMENT = 1e-6
 
 # The simplex kernels treat smaller tableau entries as rounding error.
 PIVOT = 1e-11
+
+# A polished equilibrium is exact but for rounding: no action that it plays loses more.
+POLISHED = 1e-12
+
+# An approximate equilibrium may give this much probability to an action that is not played.
+NOISE = 1e-3
+
+# Polishing that moves a probability further than this has left the point that it was given.
+NEARBY = 0.05
