@@ -29,3 +29,7 @@ NOISE = 1e-3
 
 # Polishing that moves a probability further than this has left the point that it was given.
 NEARBY = 0.05
+
+# What a MIP solver may violate a row or an integrality by. It exceeds TIE, so that no
+# equilibrium is cut off; the false ones that it lets in are caught by the regret check.
+FEASIBILITY = 1e-8

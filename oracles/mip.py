@@ -1,0 +1,35 @@
+"""The paper's oracle: one mixed-integer program over the followers' equilibria."""
+
+import math
+from dataclasses import dataclass
+
+from games.form import Form
+from oracles.contract import NO_CUTOFF, Verdict
+from oracles.deadline import Deadline
+from oracles.isolation import run_isolated
+
+
+@dataclass(frozen=True)
+class MipOracle:
+    """Solves the model of ``oracles.mip_model`` in a helper process.
+
+    ``solver`` comes from ``choose_solver``. The model is an MILP if the game is pairwise or the
+    followers are pure, and nonconvex otherwise.
+    """
+
+    solver: str
+    pure_followers: bool = False
+
+    @property
+    def name(self) -> str:
+        """The oracle and its solver."""
+        return f"mip/{self.solver}" + ("/pure" if self.pure_followers else "")
+
+    def __call__(
+        self, induced: Form, pessimistic: bool, deadline: Deadline, cutoff: float = NO_CUTOFF
+    ) -> Verdict:
+        proven = 0.0 if pessimistic and not self.pure_followers else -math.inf
+        verdicts = [Verdict(proven, 1.0, None)]
+        arguments = (self, induced, pessimistic, deadline, cutoff)
+        run_isolated("oracles.mip_model:judge", arguments, deadline, verdicts.append)
+        return verdicts[-1]
