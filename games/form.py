@@ -101,6 +101,14 @@ class Form:
             terms.append(term)
         return replace(self, terms=tuple(terms))
 
+    def joined(self) -> "Form":
+        """Return the game with one term over all players. Its size is the product of ``sizes``."""
+        payoffs = np.zeros((len(self.sizes), *self.sizes))
+        for term in self.terms:
+            axes = [size if p in term.scope else 1 for p, size in enumerate(self.sizes)]
+            payoffs[list(term.scope)] += term.payoffs.reshape(-1, *axes)
+        return replace(self, terms=(Term(tuple(range(len(self.sizes))), payoffs),))
+
     def utilities(self, profile: Sequence[Array]) -> Array:
         """Return each action's expected payoff to its owner, laid out as ``spans`` says."""
         found = np.zeros(self.spans[-1].stop)

@@ -50,3 +50,14 @@ class Oracle(Protocol):
 
         The interval is closed, unless the deadline came first or ``high <= cutoff``.
         """
+
+
+class Prover(Protocol):
+    """A branch and bound that tightens a record's bound one step at a time."""
+
+    @property
+    def finished(self) -> bool:
+        """Whether more steps cannot help."""
+
+    def step(self, deadline: Deadline) -> None:
+        """Do a small piece of work."""

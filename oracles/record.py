@@ -93,8 +93,10 @@ class Record:
         seconds = time.time() - self.started
         row = (seconds, self.evaluations + self.cache_hits, self.value, self.bound, stage)
         # A branch and bound moves its bound at every node: keep a row per 2% of elapsed time.
-        if len(self.trace) > 1 and self.trace[-2][2] == row[2] and (
-            seconds < 1.02 * self.trace[-2][0]
+        if (
+            len(self.trace) > 1
+            and self.trace[-2][2] == row[2]
+            and (seconds < 1.02 * self.trace[-2][0])
         ):
             self.trace.pop()
         self.trace.append(row)

@@ -1,0 +1,84 @@
+"""Local refinement: LP steps to just inside the boundary where a bad equilibrium appears."""
+
+import heapq
+import itertools
+
+import numpy as np
+
+from blackbox.probe import Probe
+from games.form import distribution
+from games.model import Array
+from oracles.ascent import ascend
+from oracles.cells import cell_of
+from oracles.screen import Sighting
+from oracles.simplex_lp import maximise, maximise_each
+
+# Gains in scaled utility below this are not worth a step.
+WORTHWHILE = 2e-6
+DIVE_STEPS = 100
+CLIMB_STEPS = 12
+
+
+def dive(
+    probe: Probe, slope: Array, rows: Array, floor: float, steps: int, rng: np.random.Generator
+) -> tuple[Array, Sighting] | None:
+    """Return the best commitment found above ``floor`` where ``rows @ δ >= 0``.
+
+    Maximise ``slope``. Each worse equilibrium met there must either be accepted, as a cap on
+    the value, or made to vanish by breaking one of its conditions. Those choices form a tree,
+    which is searched with a random taste for depth.
+    """
+    order = itertools.count()
+    depth_bonus, noise = rng.choice([0.0, 0.01, 0.05]), rng.choice([0.0, 0.01, 0.03])
+    waiting: list[tuple[float, int, float, Array, Array, Array, int]] = []
+
+    def wait(value: float, point: Array, caps: Array, rows: Array, depth: int) -> None:
+        if value > floor + WORTHWHILE:
+            rank = value + depth_bonus * depth + noise * rng.random()
+            heapq.heappush(waiting, (-rank, next(order), value, point, caps, rows, depth))
+
+    wait(*maximise(slope[None], rows), slope[None], rows, 0)
+    best = None
+    while waiting and steps:
+        _, _, promised, point, caps, rows, depth = heapq.heappop(waiting)
+        if promised <= floor + WORTHWHILE:
+            continue
+        steps -= 1
+        point = distribution(point)
+        seen = probe(point, floor)
+        if seen.value > floor:
+            floor, best = seen.value, (point, seen)
+        if seen.reply is None or seen.value >= promised - WORTHWHILE:
+            continue
+        cell = cell_of(probe.form, point, seen.reply)
+        escapes = cell.escapes(probe.margin)
+        values, points = maximise_each(caps, rows, escapes)
+        for k in (values > floor).nonzero()[0]:
+            wait(values[k], points[k], caps, np.concatenate([rows, escapes[k : k + 1]]), depth + 1)
+        caps = np.concatenate([caps, cell.slope[None]])
+        wait(*maximise(caps, rows), caps, rows, depth + 1)
+    return best
+
+
+def climb(probe: Probe, point: Array, seen: Sighting, rng: np.random.Generator) -> None:
+    """Improve a commitment by short dives in a box that grows on success and shrinks on failure."""
+    if seen.reply is None:
+        return
+    if not probe.pessimistic:
+        top = ascend(probe.form, (point, *seen.reply), probe.floor)
+        if top is not None:
+            probe(top[0], probe.floor)
+        return
+    radius, failures = rng.choice([1.0, 0.3, 0.1]), 0
+    while failures < 3 and seen.reply is not None:
+        cell = cell_of(probe.form, point, seen.reply)
+        away = np.eye(len(point)) - point[:, None]
+        rows = [(radius + away[point > radius]) / 2, (radius - away) / 2]
+        if rng.random() < 0.5:
+            rows.append(cell.rows)
+        found = dive(probe, cell.slope, np.concatenate(rows), seen.value, CLIMB_STEPS, rng)
+        if found is None or found[1].value < seen.value + 10 * WORTHWHILE:
+            radius, failures = radius / 4, failures + 1
+        else:
+            radius, failures = min(1.0, 1.5 * radius), 0
+        point, seen = found or (point, seen)

@@ -1,0 +1,65 @@
+"""Implicit enumeration of the leader's pure commitments, in either mode."""
+
+import heapq
+import math
+
+from exact.evaluation import Evaluate
+from games.form import pure
+from oracles.deadline import Deadline
+from oracles.profiles import can_list, pure_equilibria, pure_reply
+from oracles.record import Record
+from oracles.region import Region
+from oracles.relaxation import Relaxation, can_relax
+
+STAGE = "implicit enumeration"
+
+# What an action needs next: its correlated bound, a first oracle call, or all the time left.
+TO_BOUND, TO_JUDGE, TO_FINISH = range(3)
+
+
+def enumerate_actions(
+    record: Record, evaluate: Evaluate, pessimistic: bool, pure_followers: bool, deadline: Deadline
+) -> None:
+    """Judge actions in the order of their best correlated equilibrium, until none can win.
+
+    Bounds are computed lazily: an action whose pure equilibria already rule it out gets no LP.
+    """
+    form = record.form
+    mixing = not pure_followers and len(form.followers) > 1
+    first = TO_BOUND if mixing and can_relax(form) else TO_JUDGE
+    bounds = [_first_bound(record, a, pessimistic, deadline) for a in range(form.sizes[0])]
+    waiting = [(False, -bound, action, first) for action, bound in enumerate(bounds)]
+    heapq.heapify(waiting)
+    bounding = deadline.share(0.3)
+    while waiting and not deadline.passed():
+        _, _, action, need = heapq.heappop(waiting)
+        if bounds[action] <= record.value:
+            continue
+        commitment = pure(form.sizes[0], action)
+        if need == TO_BOUND:
+            if not bounding.passed():
+                induced = form.at(commitment)
+                relaxed = Relaxation(induced).solve(Region.whole(induced), bounding, record.value)
+                bounds[action] = min(bounds[action], relaxed.bound)
+            heapq.heappush(waiting, (False, -bounds[action], action, TO_JUDGE))
+        else:
+            last = need == TO_FINISH or not waiting
+            verdict = evaluate(commitment, record.value, STAGE, deadline.share(1 if last else 0.5))
+            bounds[action] = min(bounds[action], verdict.high)
+            if not (verdict.closed or last):
+                heapq.heappush(waiting, (True, -bounds[action], action, TO_FINISH))
+        record.tighten(max(bounds), STAGE)
+    record.tighten(max(bounds), STAGE)
+
+
+def _first_bound(record: Record, action: int, pessimistic: bool, deadline: Deadline) -> float:
+    """A pure equilibrium caps the pessimistic value, and is an optimistic answer."""
+    commitment = pure(record.form.sizes[0], action)
+    induced = record.form.at(commitment)
+    most = min(1.0, sum(float(t.payoffs[0].max()) for t in induced.terms if t.scope[0] == 0))
+    if deadline.passed() or not can_list(induced):
+        return most
+    profiles, values = pure_equilibria(induced)
+    if len(profiles) and not pessimistic:
+        record.offer_equilibrium(commitment, pure_reply(induced, profiles[values.argmax()]), STAGE)
+    return min(most, float(values.min(initial=math.inf))) if pessimistic else most

@@ -1,0 +1,111 @@
+"""``solve`` and ``evaluate``."""
+
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from games.errors import InputError
+from games.model import Array, Game
+from lfen.result import Result, Step
+from lfen.run import Run
+from lfen.settings import Settings
+
+# How far from 1 the sum of a typed strategy may be: six decimals, rounded, for many actions.
+SUM_SLACK = 1e-5
+
+
+def solve(
+    game: Game,
+    mode: str = Settings.mode,
+    method: str = Settings.method,
+    *,
+    leader_plays: str = Settings.leader_plays,
+    followers_play: str = Settings.followers_play,
+    oracle: str = Settings.oracle,
+    solver: str = Settings.solver,
+    time_limit: float = Settings.time_limit,
+    max_evaluations: int | None = Settings.max_evaluations,
+    gap: float = Settings.gap,
+    seed: int = Settings.seed,
+    n_jobs: int = Settings.n_jobs,
+    cache: str | os.PathLike[str] | None = Settings.cache,
+    parallel: str = Settings.parallel,
+    scheduler: str | None = Settings.scheduler,
+    options: Mapping[str, Any] | None = Settings.options,
+    progress: Callable[[Step], None] | None = None,
+) -> Result:
+    """Return a commitment for the leader, what it is proven to earn, and a bound on the best.
+
+    docs/configuration.md describes the keywords. ``progress`` is called with the state of the
+    run whenever it changes. Raises InputError for a wrong request, SolverError if a solver fails
+    before anything is verified, and Interrupted, which carries a result, on Ctrl-C.
+
+    >>> import lfen
+    >>> game = lfen.NormalFormGame([[[2, 4], [1, 3]], [[1, 0], [0, 1]]], leader=0)
+    >>> lfen.solve(game, mode="optimistic").value
+    3.5
+    """
+    settings = Settings(
+        *(mode, method, leader_plays, followers_play, oracle, solver, time_limit),
+        *(max_evaluations, gap, seed, n_jobs, cache, parallel, scheduler, options),
+    )
+    return Run(_checked_game(game), settings, progress)()
+
+
+def evaluate(
+    game: Game,
+    strategy: ArrayLike,
+    mode: str = Settings.mode,
+    *,
+    followers_play: str = Settings.followers_play,
+    oracle: str = Settings.oracle,
+    solver: str = Settings.solver,
+    time_limit: float = Settings.time_limit,
+    gap: float = Settings.gap,
+    cache: str | os.PathLike[str] | None = Settings.cache,
+    progress: Callable[[Step], None] | None = None,
+) -> Result:
+    """Return what the leader earns by committing to ``strategy``, a probability per action.
+
+    ``value`` and ``upper_bound`` enclose that utility, and meet unless time ran out.
+    """
+    settings = Settings(
+        mode=mode,
+        followers_play=followers_play,
+        oracle=oracle,
+        solver=solver,
+        time_limit=time_limit,
+        gap=gap,
+        cache=cache,
+    )
+    game = _checked_game(game)
+    return Run(game, settings, progress, _checked_strategy(game, strategy))()
+
+
+def _checked_game(game: object) -> Game:
+    if not isinstance(game, Game):
+        raise InputError(
+            f"game is a {type(game).__name__}: make a game with lfen.NormalFormGame, "
+            "lfen.PolymatrixGame, lfen.load or lfen.convert"
+        )
+    return game
+
+
+def _checked_strategy(game: Game, strategy: ArrayLike) -> Array:
+    size, leader = game.shape[game.leader], game.players[game.leader]
+    wanted = f"a list of {size} probabilities, one for each action of the leader {leader!r}"
+    try:
+        probabilities = np.array(strategy, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the strategy {strategy!r} must be {wanted}") from error
+    if probabilities.shape != (size,):
+        raise InputError(f"the strategy {strategy!r} must be {wanted}")
+    if not (probabilities >= 0).all():
+        raise InputError(f"the strategy {strategy!r} has a negative or NaN entry; give {wanted}")
+    total = probabilities.sum()
+    if not abs(total - 1) <= SUM_SLACK:
+        raise InputError(f"the strategy {strategy!r} sums to {total:g}, but must sum to 1")
+    return probabilities if abs(total - 1) < 1e-14 else probabilities / total

@@ -1,0 +1,117 @@
+"""Turns a run's record into a ``Result`` in the user's units."""
+
+import math
+import platform
+import time
+from functools import cache
+from importlib import metadata
+
+import numpy as np
+
+from games.form import Form
+from games.model import Game
+from lfen.finish import Findings
+from lfen.result import Result, Step
+from lfen.settings import Settings
+from oracles.record import Record
+from oracles.tolerances import AGREEMENT, CLOSED
+
+PACKAGES = ("lfen", "numpy", "scipy", "numba", "highspy", "pyomo", "pyscipopt", "rbfopt", "joblib")
+
+
+def assemble(
+    game: Game,
+    settings: Settings,
+    record: Record,
+    findings: Findings,
+    method: str,
+    oracle: str,
+    interrupted: bool,
+) -> Result:
+    """Return the result. Its status is worked out here, from the numbers alone."""
+    form = record.form
+    commitment, verdict = record.best or (None, None)
+    if verdict is not None and verdict.low == -math.inf:
+        commitment = verdict = None
+    bound = record.bound
+    if bound < record.value - AGREEMENT:
+        record.note("A bound was WITHDRAWN because a verified value exceeded it.")
+        bound = 1.0
+    bound = max(bound, record.value)
+    value, upper_bound = _unscaled(form, record.value), _unscaled(form, bound)
+    additive = multiplicative = regret = None
+    status = "infeasible" if upper_bound is None else "no_solution"
+    if value is not None and upper_bound is not None:
+        additive = upper_bound - value
+        multiplicative = additive / value if value > 0 else None
+        met = additive <= max(settings.gap * abs(value), CLOSED * form.scales[0])
+        status = "optimal" if met else "feasible"
+    reply = verdict and verdict.reply
+    if commitment is not None and reply:
+        regret = float((form.value_and_regrets((commitment, *reply))[1] * form.scales[1:]).max())
+    opposite = findings.opposite
+    own = value if verdict is not None and verdict.closed else None
+    other = _unscaled(form, opposite.low) if opposite is not None and opposite.closed else None
+    seconds, requests = time.time() - record.started, record.evaluations + record.cache_hits
+    return Result(
+        status=status,
+        value=value,
+        upper_bound=upper_bound,
+        additive_gap=additive,
+        multiplicative_gap=multiplicative,
+        leader_strategy=None if commitment is None else _floats(commitment),
+        follower_strategies=tuple(map(_floats, reply)) if reply else None,
+        max_regret=regret,
+        guarantee_only=verdict is not None and settings.pessimistic and not verdict.closed,
+        worst_case=own if settings.pessimistic else other,
+        best_case=other if settings.pessimistic else own,
+        confirmation=findings.confirmation,
+        notes=tuple(record.notes),
+        mode=settings.mode,
+        method=method,
+        oracle=oracle,
+        title=game.title,
+        game_class="polymatrix" if form.pairwise and len(form.sizes) > 2 else game.kind,
+        leader=game.players[game.leader],
+        followers=tuple(game.players[p] for p in game.followers),
+        leader_actions=game.actions[game.leader],
+        follower_actions=tuple(game.actions[p] for p in game.followers),
+        evaluations=record.evaluations,
+        cache_hits=record.cache_hits,
+        seconds=seconds,
+        interrupted=interrupted,
+        trace=(
+            *(step_of(form, row) for row in record.trace),
+            Step(seconds, requests, value, upper_bound, "end"),
+        ),
+        fingerprint=game.fingerprint,
+        settings=settings.plain(),
+        versions=dict(_versions()),
+    )
+
+
+def step_of(form: Form, row: tuple[float, int, float, float, str]) -> Step:
+    """Return a row of a record's trace in the user's units."""
+    seconds, requests, value, bound, stage = row
+    return Step(
+        seconds, requests, _unscaled(form, value), _unscaled(form, max(bound, value)), stage
+    )
+
+
+def _unscaled(form: Form, value: float) -> float | None:
+    return None if value == -math.inf else float(form.unscaled(value))
+
+
+def _floats(strategy: np.ndarray) -> tuple[float, ...]:
+    return tuple((strategy + 0.0).tolist())
+
+
+@cache
+def _versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for package in PACKAGES:
+        try:
+            found[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            found[package] = "not installed"
+    return found

@@ -1,0 +1,75 @@
+"""Picks the oracle for a game, and backs it with a correlated bound for when time runs out."""
+
+from dataclasses import dataclass
+
+from games.errors import InputError
+from games.form import Form
+from oracles.contract import NO_CUTOFF, Oracle, Verdict
+from oracles.deadline import Deadline
+from oracles.enumeration import MOST_ACTIONS, EnumerationOracle, can_enumerate
+from oracles.mip import MipOracle
+from oracles.profiles import MOST_PROFILES, PureOracle, can_list
+from oracles.region import Region
+from oracles.relaxation import Relaxation, can_relax
+from oracles.solvers import choose_solver
+from oracles.spatial import SpatialOracle
+
+# The part of a call's time that is kept for the correlated bound.
+RESERVE = 0.25
+
+
+@dataclass(frozen=True)
+class Backed:
+    """An oracle whose unfinished intervals are narrowed by the extreme correlated equilibrium."""
+
+    oracle: Oracle
+
+    @property
+    def name(self) -> str:
+        """The name of the oracle inside."""
+        return self.oracle.name
+
+    def __call__(
+        self, induced: Form, pessimistic: bool, deadline: Deadline, cutoff: float = NO_CUTOFF
+    ) -> Verdict:
+        verdict = self.oracle(induced, pessimistic, deadline.share(1 - RESERVE), cutoff)
+        if verdict.closed or verdict.high <= cutoff or not can_relax(induced):
+            return verdict
+        game = induced.opposed() if pessimistic else induced
+        bound = Relaxation(game).solve(Region.whole(game), deadline).bound
+        if pessimistic:
+            return Verdict(
+                min(max(verdict.low, 1 - bound), verdict.high), verdict.high, verdict.reply
+            )
+        return Verdict(verdict.low, max(min(verdict.high, bound), verdict.low), verdict.reply)
+
+
+def mip_oracle(form: Form, solver: str, pure_followers: bool) -> MipOracle:
+    """Return the Pyomo oracle, or say why the solver does not suit the game."""
+    return MipOracle(choose_solver(solver, not (form.pairwise or pure_followers)), pure_followers)
+
+
+def choose_oracle(form: Form, name: str, solver: str, pure_followers: bool) -> Oracle:
+    """Return the named oracle. For "auto" that is the fastest, or "mip" if a solver is named."""
+    only_pure = pure_followers or len(form.followers) == 1  # one follower's extremes are pure
+    enumerable = can_list(form) if only_pure else can_enumerate(form)
+    if name == "auto":
+        own = "enumeration" if enumerable else "mip" if form.pairwise else "spatial"
+        name = own if solver == "auto" else "mip"
+    if name == "mip":
+        oracle = mip_oracle(form, solver, pure_followers)
+        return oracle if pure_followers else Backed(oracle)
+    if name == "spatial":
+        if pure_followers or not can_relax(form):
+            cause = "is for mixed followers" if pure_followers else "cannot hold a game this large"
+            raise InputError(f"oracle=spatial {cause}: use oracle=auto or oracle=mip")
+        return SpatialOracle()
+    if not enumerable:
+        reach = (
+            f"at most {MOST_PROFILES:,} pure profiles"
+            if only_pure
+            else "one or two followers, or any number in a polymatrix game, with at most "
+            f"{MOST_ACTIONS} actions in all"
+        )
+        raise InputError(f"oracle=enumeration handles {reach}: use oracle=auto or oracle=mip")
+    return PureOracle() if only_pure else Backed(EnumerationOracle())

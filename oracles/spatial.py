@@ -1,0 +1,37 @@
+"""The spatial oracle: branch and bound on correlated equilibria, for any number of followers."""
+
+import math
+from dataclasses import dataclass
+
+from games.form import Form
+from oracles.contract import COMMITTED, NO_CUTOFF, Verdict
+from oracles.deadline import Deadline
+from oracles.profiles import can_list, pure_equilibria, pure_reply
+from oracles.record import Record
+from oracles.tree import Tree
+
+
+@dataclass(frozen=True)
+class SpatialOracle:
+    """Runs ``Tree`` on the induced game, with the leader's payoff turned over for the worst case."""
+
+    name: str = "spatial"
+
+    def __call__(
+        self, induced: Form, pessimistic: bool, deadline: Deadline, cutoff: float = NO_CUTOFF
+    ) -> Verdict:
+        record = Record(induced.opposed() if pessimistic else induced, gap=0.0)
+        if can_list(induced):
+            profiles, values = pure_equilibria(record.form)
+            if len(profiles):
+                reply = pure_reply(induced, profiles[values.argmax()])
+                record.offer_equilibrium(COMMITTED, reply, self.name)
+        tree = Tree(record, NO_CUTOFF if pessimistic else cutoff)
+        enough = 1 - cutoff if pessimistic else math.inf
+        while not (tree.finished or deadline.passed() or record.value >= enough):
+            tree.step(deadline)
+        found = record.best[1].reply if record.best else None
+        bound = max(record.bound, record.value)
+        if pessimistic:
+            return Verdict(1 - bound, min(1 - record.value, 1.0), found)
+        return Verdict(record.value, bound, found)
