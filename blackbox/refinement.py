@@ -15,12 +15,11 @@ from oracles.simplex_lp import maximise, maximise_each
 
 # Gains in scaled utility below this are not worth a step.
 WORTHWHILE = 2e-6
-DIVE_STEPS = 100
-CLIMB_STEPS = 12
+DIVE_STEPS = 12
 
 
 def dive(
-    probe: Probe, slope: Array, rows: Array, floor: float, steps: int, rng: np.random.Generator
+    probe: Probe, slope: Array, rows: Array, floor: float, rng: np.random.Generator
 ) -> tuple[Array, Sighting] | None:
     """Return the best commitment found above ``floor`` where ``rows @ δ >= 0``.
 
@@ -38,7 +37,7 @@ def dive(
             heapq.heappush(waiting, (-rank, next(order), value, point, caps, rows, depth))
 
     wait(*maximise(slope[None], rows), slope[None], rows, 0)
-    best = None
+    best, steps = None, DIVE_STEPS
     while waiting and steps:
         _, _, promised, point, caps, rows, depth = heapq.heappop(waiting)
         if promised <= floor + WORTHWHILE:
@@ -76,7 +75,7 @@ def climb(probe: Probe, point: Array, seen: Sighting, rng: np.random.Generator) 
         rows = [(radius + away[point > radius]) / 2, (radius - away) / 2]
         if rng.random() < 0.5:
             rows.append(cell.rows)
-        found = dive(probe, cell.slope, np.concatenate(rows), seen.value, CLIMB_STEPS, rng)
+        found = dive(probe, cell.slope, np.concatenate(rows), seen.value, rng)
         if found is None or found[1].value < seen.value + 10 * WORTHWHILE:
             radius, failures = radius / 4, failures + 1
         else:

@@ -16,17 +16,24 @@ import numpy as np
 from blackbox import stages
 from blackbox.evaluator import Evaluator, Job
 from blackbox.probe import FEWEST_LOOKS, Probe
-from games.form import Reply, distribution, pure
+from games.form import distribution, pure
 from games.model import Array
 from oracles.contract import Prover
 from oracles.profiles import best_commitment, by_promise, can_list
 
-STAGES = ("seeds", "dives", "sampling", "refinement", "rbfopt")
+STAGES = ("seeds", "sampling", "refinement", "rbfopt")
 # The order in which the stages after the seeds take the tasks of a round.
-ROTA = ("dives", "sampling", "refinement", "dives", "rbfopt", "dives", "sampling", "dives")
-
-MOST_ANCHORS = 2500
-ANCHORS_PER_TASK = 16
+ROTA = (
+    "sampling",
+    "refinement",
+    "sampling",
+    "rbfopt",
+    "sampling",
+    "sampling",
+    "refinement",
+    "sampling",
+)
+MOST_PROFILES = 1000
 # With max_evaluations, a proof's share is counted in steps, so that runs repeat exactly.
 STEPS_PER_ROUND = 400
 
@@ -53,19 +60,15 @@ class Search:
     def __init__(self, evaluator: Evaluator, options: SearchOptions, seed: int) -> None:
         self.evaluator, self.record, self.options = evaluator, evaluator.record, options
         self.seed, self.serial = seed, itertools.count()
-        self.anchors: list[tuple[float, Array, Reply]] = []
-        self.next_anchor = 0
         rota = [name for name in ROTA if name in options.stages]
         self.rota: Iterator[str] = itertools.cycle(rota if self.record.form.sizes[0] > 1 else [])
 
     def start(self) -> None:
         """Get a first answer, and try the pure commitments and the best for each pure profile."""
         record, size = self.record, self.record.form.sizes[0]
-        if {"seeds", "dives"} & set(self.options.stages):
-            self._find_anchors()
         points = [np.full(size, 1 / size)]
         if "seeds" in self.options.stages:
-            points = [point for _, point, _ in self.anchors[:FEWEST_LOOKS]] + points
+            points = self._profile_seeds() + points
             points += [pure(size, action) for action in range(size)]
         self.evaluator(points[0], -math.inf, "seeds")
         if len(points) > 1 and not record.settled:
@@ -98,15 +101,18 @@ class Search:
             prover.step(deadline)
             steps -= 1
 
-    def _find_anchors(self) -> None:
-        form, deadline = self.record.form, self.evaluator.question.deadline.share(0.2)
-        for _, reply in itertools.islice(by_promise(form), MOST_ANCHORS) if can_list(form) else ():
-            value, point = best_commitment(form, reply)
+    def _profile_seeds(self) -> list[Array]:
+        """Return the best commitments that make a pure profile an equilibrium, best first."""
+        form, question = self.record.form, self.evaluator.question
+        deadline, found = question.deadline.share(0.2), []
+        margin = self.record.margin if question.pessimistic else 0.0
+        for _, reply in itertools.islice(by_promise(form), MOST_PROFILES) if can_list(form) else ():
+            value, point = best_commitment(form, reply, margin)
             if value > -math.inf:
-                self.anchors.append((value, distribution(point), reply))
+                found.append((value, distribution(point)))
             if deadline.passed():
                 break
-        self.anchors.sort(key=lambda anchor: -anchor[0])
+        return [point for _, point in sorted(found, key=lambda pair: -pair[0])[:FEWEST_LOOKS]]
 
     def _stage(self, name: str) -> tuple[str, Stage]:
         record, refine = self.record, "refinement" in self.options.stages
@@ -116,14 +122,7 @@ class Search:
             return name, partial(stages.model_face, incumbent, self.options.rbfopt, refine)
         if name == "refinement":
             return name, partial(stages.refine_near, incumbent)
-        alive = [
-            reply for value, _, reply in self.anchors if value > record.value + record.tolerance
-        ]
-        if name == "sampling" or not (alive and self.evaluator.question.pessimistic):
-            return "sampling", partial(stages.sample, refine)
-        first = self.next_anchor % len(alive)
-        self.next_anchor = first + 3
-        return name, partial(stages.dive_from, (alive[first:] + alive[:first])[:ANCHORS_PER_TASK])
+        return name, partial(stages.sample, refine)
 
     def _run(self, named: list[tuple[str, Stage]]) -> None:
         margin = self.record.margin

@@ -10,19 +10,19 @@ import numpy as np
 from blackbox.judge import Judge, Spent
 from blackbox.probe import Probe
 from blackbox.rbf import RbfRun
-from blackbox.refinement import DIVE_STEPS, climb, dive
-from games.form import Reply, pure
+from blackbox.refinement import climb
 from games.model import Array
-from oracles.cells import cell_of
-from oracles.screen import Sighting
+from oracles.tolerances import TIE
 
 Rng = np.random.Generator
 
-SAMPLES = 40
-FACE_EVALUATIONS = 40
+REFINABLE = 0.2
+LOOKS = (2, 10, 20)
+GENERATIONS, PARENTS = 6, 15
+LARGEST_FACE = 6
 # RBFOpt's default global step takes a hundred times as long as a look at a small game.
 FACE_SETTINGS = {
-    "max_evaluations": FACE_EVALUATIONS,
+    "max_evaluations": 40,
     "rbf": "linear",
     "global_search_method": "sampling",
     "num_samples_aux_problems": 50,
@@ -45,27 +45,43 @@ def try_points(points: Sequence[Array], probe: Probe, rng: Rng) -> None:
         probe(point, probe.floor)
 
 
-def dive_from(anchors: Sequence[Reply], probe: Probe, rng: Rng) -> None:
-    """For each pure profile, look for a commitment that keeps it and removes all worse replies."""
-    for reply in anchors:
-        cell = cell_of(probe.form, pure(probe.form.sizes[0], 0), reply)
-        dive(probe, cell.slope, cell.rows, probe.floor, DIVE_STEPS, rng)
-
-
 def sample(refine: bool, probe: Probe, rng: Rng) -> None:
-    """Draw commitments on random faces of the simplex, and refine the best of each batch."""
-    size = probe.form.sizes[0]
+    """Draw commitments on random faces of the simplex, and refine the best of each batch.
+
+    The bar is set somewhat below the best known value, since refinement can gain that much.
+    """
     while True:
-        best = (np.ones(size), Sighting(-math.inf, None, False))
-        for _ in range(rng.choice([1, SAMPLES // 4, SAMPLES])):
-            point = np.zeros(size)
-            face = rng.permutation(size)[: _face_size(size, rng)]
-            point[face] = rng.dirichlet(np.ones(len(face)))
-            seen = probe(point, best[1].value)
-            if seen.value > best[1].value:
-                best = (point, seen)
-        if refine:
+        points = _sparse_points(probe.form.sizes[0], probe.batch, rng)
+        level, hopes = -math.inf, np.full(len(points), math.inf)
+        if probe.can_sift:
+            level = probe.floor - REFINABLE * rng.random()
+            points, hopes = _breed(probe, points, level, rng)
+        best = None
+        for point, hope in zip(points[: rng.choice(LOOKS)], hopes, strict=False):
+            if hope > level and (seen := probe(point, level)).value > level:
+                best, level = (point, seen), seen.value
+        if refine and best:
             climb(probe, *best, rng)
+
+
+def _breed(probe: Probe, points: Array, level: float, rng: Rng) -> tuple[Array, Array]:
+    """Evolve a batch under the sieve. Return it, best first, with the most that each can earn."""
+    generations, reach = rng.integers(GENERATIONS), rng.uniform(0.1, 0.4)
+    while True:
+        hopes = probe.sift(points, level)
+        order = np.argsort(-np.where(hopes < math.inf, hopes, level + TIE), kind="stable")
+        if generations == 0:
+            return points[order], hopes[order]
+        generations -= 1
+        parents = points[order[:PARENTS]]
+        level = max(level, min(hopes[order[:PARENTS]].min(), probe.floor) - TIE)
+        points = parents[rng.integers(PARENTS, size=len(points))]
+        moving = (points > 0) | (rng.random(points.shape) < 0.2)
+        steps = reach * rng.random((len(points), 1)) ** 2 * rng.normal(size=points.shape)
+        points = np.maximum(points + moving * steps, 0.0)
+        points[~points.any(axis=1)] = parents[0]
+        points /= points.sum(axis=1, keepdims=True)
+        points[:PARENTS] = parents
 
 
 def refine_near(incumbent: Array, probe: Probe, rng: Rng) -> None:
@@ -83,7 +99,7 @@ def model_face(
     """Run RBFOpt on a face of the simplex that favours the best commitment's actions."""
     size = len(incumbent)
     liking = rng.random(size) + rng.random() * (incumbent > 0)
-    face = np.argsort(-liking)[: max(2, min(_face_size(size, rng), 8))]
+    face = np.argsort(-liking)[: rng.integers(2, LARGEST_FACE + 1)]
     visited = []
 
     def objective(strategy: Array) -> float:
@@ -97,6 +113,9 @@ def model_face(
         climb(probe, *max(visited, key=lambda pair: pair[1].value), rng)
 
 
-def _face_size(size: int, rng: Rng) -> int:
-    """Favour small faces, where good commitments of small games lie, but reach all."""
-    return min(size, int(2 * size ** rng.random()))
+def _sparse_points(size: int, count: int, rng: Rng) -> Array:
+    """Favour small faces, where good commitments mostly lie, but reach all."""
+    weights = rng.exponential(size=(count, size))
+    ranks = rng.random((count, size)).argsort(axis=1)
+    weights[ranks >= (2 * size ** rng.random((count, 1))).astype(int)] = 0.0
+    return weights / weights.sum(axis=1, keepdims=True)

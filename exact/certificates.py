@@ -31,7 +31,7 @@ def certified_cell(form: Form, commitment: Array, reply: Reply, level: float) ->
         own, present = supports[1 - mixer], np.tensordot(commitment, table, 1)
         if np.linalg.svd(present[own], compute_uv=False)[-1] < SINGULAR:
             return None
-        strategy, inverse = reply[mixer][supports[mixer]], np.linalg.inv(present[own])
+        inverse = np.linalg.inv(present[own])
         if abs(inverse.sum()) < SINGULAR:
             return None
         strategy = inverse.sum(axis=1) / inverse.sum()

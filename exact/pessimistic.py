@@ -28,9 +28,7 @@ from oracles.simplex_lp import maximise
 from oracles.tolerances import TIE
 from oracles.tree import MOST_OPEN, split
 
-import os
 
-P = lambda k, d: type(d)(os.environ.get(k, d))
 STAGE = "pessimistic proof"
 
 
@@ -57,7 +55,6 @@ class Disjunctions:
         self.open: list[tuple[float, int, Node]] = []
         self.closed = -math.inf  # the highest bound among pieces that are no longer open
         self.whole = Piece.whole(self.form.sizes[0])
-        self.nodes = 0
         if self.only_pure:
             self.profiles = by_promise(self.form)
             self.upcoming = next(self.profiles, None)
@@ -73,7 +70,6 @@ class Disjunctions:
 
     def step(self, deadline: Deadline) -> None:
         """Bound the most promising piece, try its best point, and split it if need be."""
-        self.nodes += 1
         if self.upcoming and self.upcoming[0] >= self._top():
             cell = cell_of(self.form, pure(self.form.sizes[0], 0), self.upcoming[1])
             piece = self.whole.within(cell, cell.rows)
@@ -102,34 +98,36 @@ class Disjunctions:
         capped, peak, hyperplane = piece.bound()
         bound = min(bound, capped)
         points = [peak] if piece.quadratic or len(piece.linear) > 1 else []
-        relaxed = None
-        if (
-            node.region is not None
-            and bound > self._cutoff()
-            and not (points and P("SKIP", 0) and self.form.pairwise)
-        ):
+        narrower: list[Region] = []
+        if node.region is not None and bound > self._cutoff():
             relaxed = self.relaxation.solve(node.region, deadline, self._cutoff(), node.start)
-            node, bound = replace(node, start=relaxed.start), min(bound, relaxed.bound)
+            bound = min(bound, relaxed.bound)
             if relaxed.joint is not None:
                 points.insert(0 if relaxed.bound < capped else len(points), relaxed.profile[0])
-        if bound <= self._cutoff() or bound < self._top() - P("RQ", 1.0) or deadline.passed():
+                narrower = split(self.relaxation, node.region, relaxed)
+            node = replace(node, start=relaxed.start)
+        if bound <= self._cutoff() or deadline.passed():
             self._push(bound, node)
             return
-        for point in points or [peak]:
-            cell = self._bad_cell(piece, point, bound) if point.any() else None
-            if cell is not None:
-                for most, part in piece.split(cell, self._cutoff()):
-                    self._push(min(bound, most), self._narrowed(node, part))
-                return
-        parts = []
-        if hyperplane is not None:
-            parts = [self._narrowed(node, half) for half in piece.halves(hyperplane)]
-        elif node.region is not None and relaxed is not None and relaxed.joint is not None:
-            parts = [replace(node, region=r) for r in split(self.relaxation, node.region, relaxed)]
-        for part_node in parts:
-            self._push(bound, part_node)
-        if not parts:
+        if any(self._split_at(point, node, bound) for point in points or [peak]):
+            return
+        if hyperplane is None and narrower:
+            for region in narrower:
+                self._push(bound, replace(node, region=region))
+            return
+        if hyperplane is None:
             self.closed = max(self.closed, bound)
+            return
+        for half in piece.halves(hyperplane):
+            self._push(bound, self._narrowed(node, half))
+
+    def _split_at(self, point: Array, node: Node, bound: float) -> bool:
+        """Split a node along the cell of a bad equilibrium near a point, if there is a new one."""
+        cell = self._bad_cell(node.piece, point, bound) if point.any() else None
+        if cell is not None:
+            for most, part in node.piece.split(cell):
+                self._push(min(bound, most), self._narrowed(node, part))
+        return cell is not None
 
     def _narrowed(self, node: Node, part: Piece) -> Node:
         if node.region is None:
@@ -151,5 +149,5 @@ class Disjunctions:
             return None
         cell: Cell | None = cell_of(form, point, reply)
         if cell is not None and not cell.exact:
-            cell = certified_cell(form, point, reply, self._cutoff()) if P("CERT", 1) else None
+            cell = certified_cell(form, point, reply, self._cutoff())
         return None if cell is None or cell.key in piece.cells else cell

@@ -9,6 +9,7 @@ from games.form import distribution
 from games.model import Array
 from oracles.cells import Cell
 from oracles.simplex_lp import maximise, maximise_each
+from oracles.tolerances import PIVOT
 
 # Tableau entries that the LP over products of probabilities may have.
 MOST_ENTRIES = 400_000
@@ -49,7 +50,7 @@ class Piece:
             return replace(inside, linear=np.concatenate([self.linear, cell.slope[None]]))
         return replace(inside, quadratic=(*self.quadratic, cell.quadratic))
 
-    def split(self, cell: Cell, floor: float) -> Iterator[tuple[float, "Piece"]]:
+    def split(self, cell: Cell) -> Iterator[tuple[float, "Piece"]]:
         """Yield disjoint parts that cover the piece, with their linear bounds.
 
         The last is inside the cell, and each other is beyond one of the cell's rows.
@@ -85,21 +86,15 @@ class Piece:
 
     def inner_point(self, near: Array, margin: float) -> Array:
         """Return the closest commitment that clears the strict rows by the margin, if any does."""
-        while True:
-            margins = (
-                np.maximum(margin, 2 * self.ties)
-                if margin > self.ties.min(initial=0)
-                else self.ties
-            )
+        for wanted in (margin, margin / 10, margin / 100, 0.0):
+            margins = np.maximum(wanted, 2 * self.ties) if wanted else self.ties
             rows = np.concatenate([self.weak, self.strict - margins[:, None]])
-            if (rows @ near).min(initial=0.0) >= -1e-12:
-                return near
+            if (rows @ near).min(initial=0.0) >= -PIVOT:
+                break
             value, point = maximise(np.eye(len(near)) - near[:, None], rows)
             if value > -np.inf:
                 return distribution(point)
-            if margins is self.ties:
-                return near
-            margin /= 8
+        return near
 
     def bound(self) -> tuple[float, Array, Array | None]:
         """Return a bound on the least cap, where it is met, and a hyperplane that would lower it.

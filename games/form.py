@@ -81,15 +81,19 @@ class Form:
         return tuple(slice(end - size, end) for end, size in zip(ends, self.sizes, strict=True))
 
     def at(self, commitment: Array) -> "Form":
-        """Return the game that a commitment (δ) leaves: the leader has that one action."""
+        """Return the game that a commitment (δ) leaves: the leader has that one action.
+
+        For a matrix of commitments, the leader has an action for each row.
+        """
+        rows = commitment.reshape(-1, self.sizes[0])
         terms = []
         for term in self.terms:
             if term.scope[0] == 0:
                 players, actions, *rest = term.payoffs.shape
-                mixed = commitment @ term.payoffs.reshape(players, actions, -1)
-                term = Term(term.scope, mixed.reshape(players, 1, *rest))
+                mixed = rows @ term.payoffs.reshape(players, actions, -1)
+                term = Term(term.scope, mixed.reshape(players, len(rows), *rest))
             terms.append(term)
-        return Form((1, *self.sizes[1:]), tuple(terms), self.offsets, self.scales)
+        return Form((len(rows), *self.sizes[1:]), tuple(terms), self.offsets, self.scales)
 
     def opposed(self) -> "Form":
         """Return the game with the leader's payoff u replaced by 1 - u: worst becomes best."""

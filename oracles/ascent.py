@@ -10,6 +10,8 @@ from oracles.simplex_lp import maximise
 # Probabilities below this, in an LP's answer, are not part of a support.
 NEGLIGIBLE = 1e-6
 STEPS = 12
+# By how much a linearisation over the whole simplex is allowed to underrate the ascent.
+FIRST_ORDER_ERROR = 0.02
 
 
 def ascend(form: Form, profile: tuple[Array, ...], floor: float) -> tuple[Array, Reply] | None:
@@ -43,7 +45,7 @@ def ascend(form: Form, profile: tuple[Array, ...], floor: float) -> tuple[Array,
         promised, scaled = maximise(cap[None], stacked)
         if promised == -np.inf and radius < 1:
             break
-        if promised <= floor and (radius < 1 or promised < floor - 0.02):
+        if promised <= floor - (0.0 if radius < 1 else FIRST_ORDER_ERROR):
             return None
         step = players * scaled - point[free]
         point = np.zeros(len(point))

@@ -42,7 +42,8 @@ def cell_of(form: Form, commitment: Array, reply: Reply) -> Cell:
     """Return the cell of an equilibrium. A pure reply need not be one at ``commitment``."""
     m = form.sizes[0]
     profile = (commitment, *reply)
-    jacobian, utilities = form.jacobian(profile), form.utilities(profile)
+    jacobian = form.jacobian(profile)
+    utilities = jacobian @ np.concatenate(profile) / (len(form.terms[0].scope) - 1)  # Euler
     played = np.concatenate(reply)
     played[played <= TIE] = 0.0
     # Each follower's likeliest action takes up its slack, and regrets are measured from it.

@@ -31,11 +31,14 @@ def pure_reply(form: Form, profile: int) -> Reply:
 
 def pure_equilibria(induced: Form) -> tuple[np.ndarray, Array]:
     """Return the numbers of the pure equilibria, and the leader's utility in each."""
-    stable = np.ones((1, *induced.sizes[1:]), bool)
-    for follower in induced.followers:
-        table = _payoffs(induced, follower)
-        stable &= table >= table.max(axis=follower, keepdims=True) - TIE
-    return stable.ravel().nonzero()[0], _payoffs(induced, 0)[stable]
+    stable = _stable(induced)
+    return stable.ravel().nonzero()[0], payoff_table(induced, 0)[stable]
+
+
+def worst_pure_values(form: Form) -> Array:
+    """Return, for each leader action, its worst pure equilibrium's utility; inf if it has none."""
+    values = np.where(_stable(form), payoff_table(form, 0), np.inf)
+    return values.reshape(form.sizes[0], -1).min(axis=1)
 
 
 @dataclass(frozen=True)
@@ -59,23 +62,36 @@ def by_promise(form: Form) -> Iterator[tuple[float, Reply]]:
     """Yield each pure profile with the most that it could pay the leader, best first."""
     most = np.full((1, *form.sizes[1:]), -np.inf)
     for action in range(form.sizes[0]):
-        most = np.maximum(most, _payoffs(form, 0, action))
+        most = np.maximum(most, payoff_table(form.at(pure(form.sizes[0], action)), 0))
     for profile in np.argsort(-most, axis=None, kind="stable"):
         yield float(most.flat[profile]), pure_reply(form, profile)
 
 
-def best_commitment(form: Form, reply: Reply) -> tuple[float, Array]:
-    """Return the most that a pure profile pays as an equilibrium (-inf if never), and where."""
+def best_commitment(form: Form, reply: Reply, margin: float = 0.0) -> tuple[float, Array]:
+    """Return the most that a pure profile pays as an equilibrium (-inf if never), and where.
+
+    The commitment keeps the margin from each of the profile's conditions, if any does.
+    """
     cell = cell_of(form, pure(form.sizes[0], 0), reply)
-    return maximise(cell.slope[None], cell.rows)
+    best = maximise(cell.slope[None], cell.rows - margin)
+    return maximise(cell.slope[None], cell.rows) if margin and best[0] == -math.inf else best
 
 
-def _payoffs(form: Form, player: int, action: int = 0) -> Array:
-    """Return a player's payoffs at one leader action, with an axis for each player."""
-    total = np.zeros((1,) * len(form.sizes))
-    for term in form.terms:
-        if player in term.scope:
-            table = term.payoffs[term.scope.index(player)]
-            axes = [size if p and p in term.scope else 1 for p, size in enumerate(form.sizes)]
-            total = total + (table[action] if term.scope[0] == 0 else table).reshape(axes)
-    return total
+def _stable(form: Form) -> np.ndarray:
+    stable = np.ones(form.sizes, bool)
+    for follower in form.followers:
+        table = payoff_table(form, follower)
+        stable &= table >= table.max(axis=follower, keepdims=True) - TIE
+    return stable
+
+
+def payoff_table(form: Form, player: int) -> Array:
+    """Return a player's payoffs with an axis for each player, of length 1 where it has no say."""
+    tables = [
+        term.payoffs[term.scope.index(player)].reshape(
+            [size if p in term.scope else 1 for p, size in enumerate(form.sizes)]
+        )
+        for term in form.terms
+        if player in term.scope
+    ]
+    return sum(tables[1:], tables[0])
