@@ -31,6 +31,14 @@ CBC_ROUNDING = 1e-3
 SIZE_LIMITS = ("Error  1016", "size-limited")
 
 
+# On payoffs that are almost tied, these steps cut off true equilibria or end in an error.
+CAUTIOUS: dict[str, dict[str, object]] = {
+    "highs": {"presolve": "off"},
+    "scip": {"presolving/maxrounds": 0},
+    "cbc": {"presolve": "off", "preprocess": "off", "cuts": "off"},
+}
+
+
 @dataclass(frozen=True)
 class Outcome:
     """No solution is cheaper than ``bound``, which is inf when there is none at all.
@@ -51,7 +59,12 @@ class Request:
     absolute_gap: float
     relative_gap: float = 0.0
     feasibility: float = FEASIBILITY
+    near_ties: bool = False
     on_progress: Callable[[Outcome], None] | None = None
+
+    def caution(self, solver: str) -> dict[str, object]:
+        """Return the options that make a solver safe on near-ties, if the model may have any."""
+        return CAUTIOUS[solver] if self.near_ties else {}
 
 
 INFEASIBLE = Outcome(math.inf, found=False, finished=True)
@@ -108,7 +121,7 @@ def _highs(model: pyo.Model, request: Request) -> Outcome:
         "primal_feasibility_tolerance": request.feasibility,
         "dual_feasibility_tolerance": FEASIBILITY,
     }
-    return _solve(solver, model, request, request.deadline.left(), options)
+    return _solve(solver, model, request, _seconds(request, 0), options | request.caution("highs"))
 
 
 class _Scip(ScipDirect):
@@ -140,7 +153,7 @@ def _scip(model: pyo.Model, request: Request) -> Outcome:
     solver = _Scip()
     solver.request = request
     options = {"display/verblevel": 0, "numerics/feastol": request.feasibility}
-    return _solve(solver, model, request, _seconds(request, 0), options)
+    return _solve(solver, model, request, _seconds(request, 0), options | request.caution("scip"))
 
 
 def _gurobi(model: pyo.Model, request: Request) -> Outcome:
@@ -179,7 +192,7 @@ def _cbc(model: pyo.Model, request: Request) -> Outcome:
         "primalTolerance": request.feasibility,
         "dualTolerance": FEASIBILITY,
     }
-    outcome = _solve_legacy("cbc", model, options)
+    outcome = _solve_legacy("cbc", model, options | request.caution("cbc"))
     if not outcome.finished:
         return Outcome(outcome.bound - CBC_ROUNDING, outcome.found)
     if not outcome.found:  # CBC also says "infeasible" when time runs out in its preprocessing

@@ -52,7 +52,7 @@ def products(strategies: Strategies) -> Joint:
     return joint
 
 
-def lift_products(model: pyo.Model, strategies: Strategies, pure: Collection[int] = ()) -> Joint:
+def lift_products(model: pyo.Model, strategies: Strategies) -> Joint:
     """Return joint probabilities as variables (y and z), which are added when first asked for.
 
     Each is the product of two factors: the last player's probability and the others' joint one.
@@ -66,17 +66,15 @@ def lift_products(model: pyo.Model, strategies: Strategies, pure: Collection[int
             return strategies[choosers[0]] if choosers else [1]
         if choosers != players:
             return joint(choosers)
-        others, last = players[:-1], players[-1]
-        factors = list(itertools.product(joint(others), strategies[last]))
+        factors = list(itertools.product(joint(players[:-1]), strategies[players[-1]]))
         block = pyo.Block(concrete=True)
         model.add_component("joint_" + "_".join(map(str, players)), block)
         block.probability = pyo.Var(range(len(factors)), domain=pyo.NonNegativeReals)
         lifted = list(block.probability.values())
         block.simplex = pyo.Constraint(expr=pyo.quicksum(lifted) == 1)
         block.product = pyo.ConstraintList()
-        exact_envelope = last in pure or all(p in pure for p in others)
         for both, (first, second) in zip(lifted, factors, strict=True):
-            if exact_envelope:
+            if first.is_binary() or second.is_binary():
                 block.product.add(both <= first)
                 block.product.add(both <= second)
                 block.product.add(both >= first + second - 1)

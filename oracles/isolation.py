@@ -70,7 +70,7 @@ class _Helper:
 
     def __init__(self) -> None:
         folder = tempfile.mkdtemp(prefix="lfen-")
-        imports = [str(Path(path).absolute()) for path in (_HERE.parent, *sys.path)]
+        imports = [str(Path(path).absolute()) for path in (str(_HERE.parent), *sys.path)]
         environment = os.environ | _ONE_THREAD | {"PATH": program_path(), "TMPDIR": folder}
         self.process = _spawn(["-c", _START, *imports], subprocess.PIPE, folder, environment)
         watch = ["-I", "-S", str(_HERE / "watchdog.py"), str(self.process.pid), folder]

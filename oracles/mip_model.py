@@ -19,7 +19,7 @@ from oracles.deadline import Deadline
 from oracles.mip import MipOracle
 from oracles.polish import action_regrets, polish
 from oracles.solvers import choose_solver
-from oracles.tolerances import AGREEMENT, CLOSED, TIE
+from oracles.tolerances import AGREEMENT, CLOSED, FEASIBILITY, TIE
 
 # The solver's share of CLOSED. The rest covers the step from its solution to an exact one.
 GAP = CLOSED / 4
@@ -76,7 +76,7 @@ class _Search:
         self.model = model = pyo.ConcreteModel()
         pure = form.followers if oracle.pure_followers else ()
         self.strategies = blocks.simplices(model, form, pure)
-        joint = blocks.lift_products(model, self.strategies, pure)
+        joint = blocks.lift_products(model, self.strategies)
         blocks.equilibrium(model, form, self.strategies, joint)
         _minimise_cost(model, blocks.leader_utility(form, joint))
         model.cuts = pyo.ConstraintList()
@@ -90,7 +90,7 @@ class _Search:
         """Solve the model once. Return whether it must be solved again."""
         # With a floor under the objective, any solver stops at the first solution that reaches it.
         floor = min(self.enough - CLOSED, 1.0)
-        outcome = self._solve(self.model, self.oracle.solver, Request(self.deadline, GAP), floor)
+        outcome = self._solve(self.model, self.oracle.solver, FEASIBILITY, floor)
         if outcome.bound > floor + GAP:
             self.bound = max(self.bound, min(outcome.bound, self.ceiling, self.doubt))
         if self.bound > 1.0 + CLOSED and not self.oracle.pure_followers:
@@ -104,11 +104,12 @@ class _Search:
         return self._cut_off(profile)
 
     def _solve(
-        self, model: pyo.Model, solver: str, request: Request, floor: float = -math.inf
+        self, model: pyo.Model, solver: str, feasibility: float, floor: float = -math.inf
     ) -> Outcome:
         floor = max(floor, -1.0)
         model.cost.setlb(floor)
         model.cost.setub(max(min(self.ceiling, 2.0), floor))
+        request = Request(self.deadline, GAP, feasibility=feasibility, near_ties=True)
         return minimise(model, solver, request)
 
     def _offer(self, profile: Reply) -> bool:
@@ -167,7 +168,7 @@ class _Search:
             model.regret.add(regret >= 0 if support.get((f, a), True) else regret == 0)
         _minimise_cost(model, blocks.leader_utility(form, joint))
         solver = choose_solver("auto", nonlinear=not form.pairwise)
-        outcome = self._solve(model, solver, Request(self.deadline, GAP, feasibility=TIE))
+        outcome = self._solve(model, solver, TIE)
         return outcome, blocks.solution(strategies) if outcome.found else None
 
 

@@ -1,0 +1,67 @@
+"""The paper's formulations I, II and III of the optimistic problem, solved globally."""
+
+from dataclasses import dataclass
+
+from games.form import Form, Reply
+from oracles.deadline import Deadline
+from oracles.isolation import run_isolated
+from oracles.polish import polish
+from oracles.record import Record
+from oracles.tolerances import CLOSED, FEASIBILITY
+
+# The solver's share of the gap. The rest covers the step from its solution to an exact one.
+GAP_SHARE = 0.9
+
+# The solvers' own feasibility tolerance. A tighter one slows formulation I down, so it is
+# tightened only to stay this many times below the gap.
+USUAL_FEASIBILITY = 1e-6
+BELOW_GAP = 100
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What ``exact.formulation_models`` needs. Gaps apply to the scaled utility plus ``shift``."""
+
+    form: Form
+    number: int
+    pure_leader: bool
+    solver: str
+    deadline: Deadline
+    feasibility: float
+    shift: float
+    absolute_gap: float
+    relative_gap: float
+
+
+def is_nonlinear(form: Form, number: int, pure_leader: bool) -> bool:
+    """Return whether the model needs a nonconvex solver. Only O-PM-LPFM-III is an MILP."""
+    return not (number == 3 and pure_leader and form.pairwise)
+
+
+def solve_formulation(
+    record: Record, number: int, pure_leader: bool, solver: str, deadline: Deadline
+) -> None:
+    """Solve formulation 1, 2 or 3, and keep its bounds and its verified solutions as they come."""
+    form, stage = record.form, f"formulation_{number}"
+
+    def keep(progress: tuple[float, Reply | None]) -> None:
+        bound, profile = progress
+        if profile is not None:
+            answer = profile[0], profile[1:]
+            record.offer_equilibrium(*(polish(form, *answer, not pure_leader) or answer), stage)
+        record.tighten(max(bound, record.value), stage)
+
+    feasibility = min(max(record.gap / BELOW_GAP, FEASIBILITY), USUAL_FEASIBILITY)
+    problem = Problem(form, number, pure_leader, solver, deadline, feasibility, *_gaps(record))
+    run_isolated("exact.formulation_models:solve", (problem,), deadline, keep)
+    if not record.settled and record.best is not None and not deadline.passed():
+        record.note(f"{solver} stopped before the verified value came within the gap of its bound")
+
+
+def _gaps(record: Record) -> tuple[float, float, float]:
+    """Return a shift, and an absolute and a relative gap that are within ``record.tolerance``."""
+    form, gap = record.form, GAP_SHARE * record.gap
+    # Beyond these shifts the payoff range decides the tolerance, whatever the value is.
+    shift = min(max(form.offsets[0] / form.scales[0], -2.0), 1.0)
+    smallest, largest = max(shift, -1.0 - shift, 0.0), max(1.0 + shift, -shift, 1.0)
+    return shift, max(gap * smallest, CLOSED / 4), gap / largest

@@ -1,0 +1,101 @@
+import itertools
+
+import numpy as np
+import pytest
+from installed import require
+
+from exact.formulations import is_nonlinear, solve_formulation
+from games.errors import SolverError
+from games.form import Form
+from games.model import NormalFormGame, PolymatrixGame
+from oracles.deadline import Deadline
+from oracles.mip import MipOracle
+from oracles.record import Record
+from oracles.solvers import SOLVERS
+
+
+def normal_form(players, actions, seed=1):
+    return NormalFormGame(np.random.default_rng(seed).random((players, *[actions] * players)))
+
+
+def polymatrix(players, actions, seed=1):
+    rng, pairs = np.random.default_rng(seed), itertools.permutations(range(players), 2)
+    return PolymatrixGame({pair: rng.random((actions, actions)) for pair in pairs})
+
+
+def solved(game, number, pure=False, solver="scip", seconds=60):
+    record = Record(Form.of(game), gap=1e-4)
+    solve_formulation(record, number, pure, solver, Deadline.after(seconds))
+    return record
+
+
+def optimum(*arguments):
+    record = solved(*arguments)
+    assert record.settled
+    return pytest.approx(record.value, abs=2e-4)
+
+
+def best_pure_commitment(game):
+    form = Form.of(game)
+    induced = map(form.at, np.eye(form.sizes[0]))
+    return max(MipOracle("scip")(each, False, Deadline.after(60)).low for each in induced)
+
+
+@pytest.mark.parametrize("make", [normal_form, polymatrix])
+@pytest.mark.parametrize("players", [3, 4])
+def test_the_formulations_agree(make, players):
+    game = make(players, 2)
+    first, second, third = (optimum(game, number) for number in (1, 2, 3))
+    assert first == third.expected and second == third.expected
+
+
+def test_a_polymatrix_game_agrees_with_its_expansion():
+    game = polymatrix(3, 3)
+    assert optimum(game, 3) == optimum(game.to_normal_form(), 3).expected
+
+
+@pytest.mark.parametrize("number", [1, 2, 3])
+@pytest.mark.parametrize("shift", [0, -3.5, -100, 1e6])
+def test_a_known_optimum_at_any_shift(number, shift):
+    payoffs = np.array([[[2, 4], [1, 3]], [[1, 0], [0, 1]]]) + shift
+    assert optimum(NormalFormGame(payoffs, 0), number) == (3.5 - 1) / 3
+
+
+@pytest.mark.parametrize("make", [normal_form, polymatrix])
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_a_pure_leader_takes_its_best_action(make, number):
+    assert optimum(make(3, 2), number, True) == best_pure_commitment(make(3, 2))
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_lpfm_3_on_a_polymatrix_game_is_an_milp(solver):
+    game = polymatrix(4, 3)
+    assert not is_nonlinear(Form.of(game), 3, pure_leader=True)
+    assert optimum(game, 3, True, require(solver)) == best_pure_commitment(game)
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_ctrl_c_keeps_the_first_verified_answer(solver):
+    def interrupt():
+        if record.best is not None:
+            raise KeyboardInterrupt
+
+    record = Record(Form.of(polymatrix(3, 6)), 1e-4, interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        solve_formulation(record, 3, True, solver, Deadline.after(60))
+    assert record.value > 0
+
+
+def test_a_model_too_large_to_build_in_time_proves_nothing():
+    record = solved(normal_form(3, 50), 3, seconds=0.2)
+    assert record.best is None and record.bound == 1
+
+
+@pytest.mark.parametrize("solver", ["cplex", "gurobi"])
+def test_a_size_limit_is_explained(solver):
+    try:
+        solved(polymatrix(3, 25), 3, True, require(solver), seconds=3)
+    except SolverError as error:
+        assert "size-limited edition" in str(error)
+    else:
+        pytest.skip("no size limit was met")

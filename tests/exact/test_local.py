@@ -1,0 +1,40 @@
+import joblib
+import numpy as np
+import pytest
+
+from exact.local import local_search
+from games.form import Form
+from games.model import NormalFormGame
+from oracles.deadline import Deadline
+from oracles.record import Record
+
+
+def searched(payoffs, starts, seconds=60, workers=1):
+    record = Record(Form.of(NormalFormGame(payoffs, 0)), gap=1e-4)
+
+    def run(function, tasks):
+        pool = joblib.Parallel(workers, return_as="generator")
+        return pool(joblib.delayed(function)(record.form, task) for task in tasks)
+
+    local_search(record, starts, 0, Deadline.after(seconds), run)
+    return record
+
+
+def test_finds_a_known_optimum_and_claims_no_bound():
+    record = searched([[[2, 4], [1, 3]], [[1, 0], [0, 1]]], starts=10)
+    assert record.form.unscaled(record.value) == pytest.approx(3.5, abs=1e-4)
+    assert record.bound == 1
+
+
+def test_the_answer_is_an_equilibrium_and_the_same_with_two_workers():
+    payoffs = np.random.default_rng(0).random((3, 4, 4, 4))
+    alone, shared = (searched(payoffs, starts=4, workers=workers) for workers in (1, 2))
+    assert shared.value == pytest.approx(alone.value, abs=1e-9)
+    commitment, (first, second) = alone.best[0], alone.best[1].reply
+    _, rows, columns = np.tensordot(payoffs, commitment, (1, 0))
+    assert first @ rows @ second > (rows @ second).max() - 1e-9
+    assert first @ columns @ second > (first @ columns).max() - 1e-9
+
+
+def test_the_deadline_ends_a_search_that_would_take_days():
+    searched(np.random.default_rng(0).random((3, 50, 50, 50)), starts=10**6, seconds=0.3)
