@@ -2,29 +2,45 @@
 
 import math
 
+import numpy as np
+
 from blackbox.judge import Judge, Spent
-from blackbox.sieve import sift
+from games.form import Reply
 from games.model import Array
+from oracles.enumeration import can_enumerate
 from oracles.screen import Sighting, screen
+from oracles.sieve import sift
 from oracles.tolerances import TIE
 
-# A task may spend this much effort. A look at a small game costs 1, or about a third of a ms.
-EFFORT = 500
-FEWEST_LOOKS = 30
+# What a task may spend, counted so that runs repeat. A look at a small game costs 1, which is
+# about a third of a millisecond. Where looks are dear, a task still gets a few.
+EFFORT, FEWEST_LOOKS = 500, 30
 WORK_PER_EFFORT = 400_000
-ORACLE_EFFORT = 20
-SIFT_EFFORT = 20
+ORACLE_EFFORT = 100
+SIFT_EFFORT = {True: 20, False: 100}  # by whether the walk applies
+
+# Commitments times follower profiles in a batch, which keeps the sieve in the CPU's caches.
 SIFTED_OUTCOMES = 200_000
-SMALLEST_BATCH = 20
+SMALLEST_BATCH, LARGEST_BATCH = 20, 2000
+HINTS = 40
+
+NOTHING = Sighting(-math.inf, None, False)
 
 
 class Probe:
-    """Looks at commitments for one task. ``finish`` has the oracle prove the best of them."""
+    """Looks at commitments for one task. ``prove`` has the oracle judge the best of them."""
 
     def __init__(self, judge: Judge, margin: float) -> None:
         self.judge, self.form, self.margin = judge, judge.form, margin
         self.pessimistic = judge.question.pessimistic
-        self.effort, self.looks = 0.0, 0
+        self.pure_followers = judge.question.pure_followers
+        # Without the walk, a screen often misses the worst equilibrium.
+        self.reliable = self.pure_followers or can_enumerate(self.form)
+        fitting = SIFTED_OUTCOMES // math.prod(self.form.sizes[1:])
+        self.can_sift = self.pessimistic and fitting >= SMALLEST_BATCH
+        self.batch = max(SMALLEST_BATCH, min(fitting, LARGEST_BATCH))
+        self._met: dict[bytes, Reply] = {}
+        self._effort, self._looks = 0.0, 0
         self._unproven: tuple[float, Array] | None = None
 
     @property
@@ -32,55 +48,61 @@ class Probe:
         """The value that a commitment must beat to be the best known."""
         return max(self.judge.tally.floor, self._unproven[0] if self._unproven else -math.inf)
 
-    @property
-    def batch(self) -> int:
-        """How many commitments to draw at once, so that ``sift`` stays within the CPU's caches."""
-        return max(SMALLEST_BATCH, min(2000, SIFTED_OUTCOMES // math.prod(self.form.sizes[1:])))
-
-    @property
-    def can_sift(self) -> bool:
-        """Whether bad equilibria matter, and the sieve can hold the followers' profiles."""
-        return (
-            self.pessimistic and math.prod(self.form.sizes[1:]) * SMALLEST_BATCH <= SIFTED_OUTCOMES
-        )
-
     def sift(self, commitments: Array, level: float) -> Array:
         """Return what the sieve sees at each commitment."""
         self._check()
-        self.effort += SIFT_EFFORT
-        return sift(self.form, commitments, level, self.judge.question.pure_followers)
+        self._spend(SIFT_EFFORT[self.reliable])
+        return sift(self.form, commitments, level, self.pure_followers)
 
-    def __call__(self, commitment: Array, cutoff: float) -> Sighting:
-        """Return the extreme equilibrium, or any that shows the value to be at most ``cutoff``."""
-        judge = self.judge
+    def glance(self, commitment: Array, cutoff: float) -> Sighting:
+        """Return the most extreme equilibrium that a screen sees, or any at most ``cutoff``."""
         self._check()
-        induced = self.form.at(commitment)
-        seen = screen(induced, self.pessimistic, judge.question.pure_followers, cutoff)
-        self.looks += 1
-        self.effort += 1 + seen.work / WORK_PER_EFFORT
-        if seen.work or seen.complete or self.looks == 1:
-            judge.tally.charged += 1
-        if seen.complete:
-            if seen.value > self.floor + TIE:
-                self._unproven = (seen.value, commitment)
-            return seen
-        if self.pessimistic and seen.value <= cutoff:
-            return seen
-        if seen.work and seen.value <= self.floor:
-            return seen
-        verdict = (judge.ask if seen.work or self.looks == 1 else judge)(commitment, cutoff)
-        self.effort += ORACLE_EFFORT
+        induced, hints = self.form.at(commitment), [*self._met.values()][: -1 - HINTS : -1]
+        seen = screen(induced, self.pessimistic, self.pure_followers, cutoff, hints=hints)
+        self._remember(seen.reply)
+        self._spend(1 + seen.work / WORK_PER_EFFORT)
+        if seen.reply is None:
+            return NOTHING if seen.complete else self._ask(commitment)
+        if seen.value > max(self.floor, cutoff) + TIE:
+            self._unproven = (seen.value, commitment)
+        return seen
+
+    def look(self, commitment: Array, cutoff: float) -> Sighting:
+        """Glance, and put a doubtful new best to the oracle at once."""
+        seen = self.glance(commitment, cutoff)
+        return seen if self.reliable else self.prove() or seen
+
+    def prove(self) -> Sighting | None:
+        """Have the oracle judge the best commitment that only a screen has seen, if any."""
+        unproven, self._unproven = self._unproven, None
+        if unproven is None or unproven[0] <= self.floor:
+            return None
+        return self._ask(unproven[1])
+
+    def _ask(self, commitment: Array) -> Sighting:
+        verdict = self.judge.ask(commitment, self.judge.tally.floor)
+        self._effort += ORACLE_EFFORT
+        self._remember(verdict.reply)
         if verdict.reply is None:
-            return Sighting(-math.inf, None, False)
+            return NOTHING
         value = verdict.high if self.pessimistic else verdict.low
         return Sighting(value, verdict.reply, verdict.closed)
 
-    def finish(self) -> None:
-        """Have the oracle judge the best commitment that only a screen has seen."""
-        if self._unproven and self._unproven[0] > self.judge.tally.floor:
-            self.judge.ask(self._unproven[1])
+    def _remember(self, reply: Reply | None) -> None:
+        """Keep the latest equilibrium of each support, from which an unreliable screen starts."""
+        if reply is not None and not self.reliable:
+            support = (np.concatenate(reply) > TIE).tobytes()
+            self._met.pop(support, None)
+            self._met[support] = reply
+
+    def _spend(self, effort: float) -> None:
+        self.judge.tally.charged += 1
+        self._looks += 1
+        self._effort += effort
 
     def _check(self) -> None:
         self.judge.check()
-        if self.effort >= EFFORT and (self.looks >= FEWEST_LOOKS or self.effort >= 50 * EFFORT):
+        if self._effort >= (EFFORT if self.reliable else 3 * EFFORT) and (
+            self._looks >= FEWEST_LOOKS or not self.reliable
+        ):
             raise Spent

@@ -44,7 +44,7 @@ def dive(
             continue
         steps -= 1
         point = distribution(point)
-        seen = probe(point, floor)
+        seen = probe.glance(point, floor)
         if seen.value > floor:
             floor, best = seen.value, (point, seen)
         if seen.reply is None or seen.value >= promised - WORTHWHILE:
@@ -66,7 +66,7 @@ def climb(probe: Probe, point: Array, seen: Sighting, rng: np.random.Generator) 
     if not probe.pessimistic:
         top = ascend(probe.form, (point, *seen.reply), probe.floor)
         if top is not None:
-            probe(top[0], probe.floor)
+            probe.glance(top[0], probe.floor)
         return
     radius, failures = rng.choice([1.0, 0.3, 0.1]), 0
     while failures < 3 and seen.reply is not None:
@@ -76,8 +76,11 @@ def climb(probe: Probe, point: Array, seen: Sighting, rng: np.random.Generator) 
         if rng.random() < 0.5:
             rows.append(cell.rows)
         found = dive(probe, cell.slope, np.concatenate(rows), seen.value, rng)
+        if found is not None and not probe.reliable:
+            found = (found[0], probe.prove() or found[1])
         if found is None or found[1].value < seen.value + 10 * WORTHWHILE:
             radius, failures = radius / 4, failures + 1
         else:
             radius, failures = min(1.0, 1.5 * radius), 0
-        point, seen = found or (point, seen)
+        if found is not None and found[1].value > seen.value:
+            point, seen = found

@@ -15,25 +15,24 @@ import numpy as np
 
 from blackbox import stages
 from blackbox.evaluator import Evaluator, Job
-from blackbox.probe import FEWEST_LOOKS, Probe
-from games.form import distribution, pure
-from games.model import Array
+from blackbox.probe import Probe
+from blackbox.seeds import promising, safest
 from oracles.contract import Prover
-from oracles.profiles import best_commitment, by_promise, can_list
 
 STAGES = ("seeds", "sampling", "refinement", "rbfopt")
 # The order in which the stages after the seeds take the tasks of a round.
 ROTA = (
-    "sampling",
     "refinement",
+    "sampling",
     "sampling",
     "rbfopt",
     "sampling",
-    "sampling",
     "refinement",
     "sampling",
+    "sampling",
 )
-MOST_PROFILES = 1000
+# The most of the time that the first oracle call may take.
+FIRST_SHARE = 0.2
 # With max_evaluations, a proof's share is counted in steps, so that runs repeat exactly.
 STEPS_PER_ROUND = 400
 
@@ -64,16 +63,13 @@ class Search:
         self.rota: Iterator[str] = itertools.cycle(rota if self.record.form.sizes[0] > 1 else [])
 
     def start(self) -> None:
-        """Get a first answer, and try the pure commitments and the best for each pure profile."""
-        record, size = self.record, self.record.form.sizes[0]
-        points = [np.full(size, 1 / size)]
-        if "seeds" in self.options.stages:
-            points = self._profile_seeds() + points
-            points += [pure(size, action) for action in range(size)]
-        self.evaluator(points[0], -math.inf, "seeds")
-        if len(points) > 1 and not record.settled:
-            batches = [points[k : k + FEWEST_LOOKS] for k in range(1, len(points), FEWEST_LOOKS)]
-            self._run([("seeds", partial(stages.try_points, batch)) for batch in batches])
+        """Secure a first answer, then try the pure commitments and the pure profiles' best."""
+        form, question = self.record.form, self.evaluator.question
+        self.evaluator(safest(form), -math.inf, "seeds", question.deadline.share(FIRST_SHARE))
+        if "seeds" in self.options.stages and not (self.record.settled or self.evaluator.spent):
+            margin = self.record.margin if question.pessimistic else 0.0
+            points = promising(form, margin, question.deadline.share(0.2))
+            self._run([("seeds", partial(stages.try_points, points[k::2])) for k in range(2)])
 
     def go_on(self, prover: Prover | None, until_proven: bool) -> None:
         """Alternate rounds and proof until the bound is met, or time, budget or patience ends."""
@@ -100,19 +96,6 @@ class Search:
         while steps > 0 and not (prover.finished or pause.passed()):
             prover.step(deadline)
             steps -= 1
-
-    def _profile_seeds(self) -> list[Array]:
-        """Return the best commitments that make a pure profile an equilibrium, best first."""
-        form, question = self.record.form, self.evaluator.question
-        deadline, found = question.deadline.share(0.2), []
-        margin = self.record.margin if question.pessimistic else 0.0
-        for _, reply in itertools.islice(by_promise(form), MOST_PROFILES) if can_list(form) else ():
-            value, point = best_commitment(form, reply, margin)
-            if value > -math.inf:
-                found.append((value, distribution(point)))
-            if deadline.passed():
-                break
-        return [point for _, point in sorted(found, key=lambda pair: -pair[0])[:FEWEST_LOOKS]]
 
     def _stage(self, name: str) -> tuple[str, Stage]:
         record, refine = self.record, "refinement" in self.options.stages

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,8 @@ from oracles.tolerances import TIE
 
 Rng = np.random.Generator
 
-REFINABLE = 0.2
+# A batch's bar lies between this far below the best value and a high aim.
+REFINABLE, AIM = 0.2, 0.75
 LOOKS = (2, 10, 20)
 GENERATIONS, PARENTS = 6, 15
 LARGEST_FACE = 6
@@ -36,29 +37,35 @@ def run_stage(
     probe = Probe(judge, margin)
     with contextlib.suppress(Spent):
         stage(probe, np.random.default_rng(seed))
-    probe.finish()
+    probe.prove()
 
 
-def try_points(points: Sequence[Array], probe: Probe, rng: Rng) -> None:
-    """Look at given commitments."""
-    for point in points:
-        probe(point, probe.floor)
+def try_points(points: Array, probe: Probe, rng: Rng) -> None:
+    """Look at given commitments, in the order that the sieve rates them."""
+    hopes = np.full(len(points), math.inf)
+    if probe.can_sift and len(points):
+        batches = np.array_split(points, 1 + len(points) // probe.batch)
+        hopes = np.concatenate([probe.sift(batch, probe.floor) for batch in batches])
+    for k in np.argsort(-np.where(hopes < math.inf, hopes, -1.0), kind="stable"):
+        if hopes[k] > probe.floor:
+            probe.look(points[k], probe.floor)
 
 
 def sample(refine: bool, probe: Probe, rng: Rng) -> None:
     """Draw commitments on random faces of the simplex, and refine the best of each batch.
 
-    The bar is set somewhat below the best known value, since refinement can gain that much.
+    A low bar finds starts for refinement. A high bar makes the sieve fast, and finds the rare
+    commitments that leave no bad equilibrium at all.
     """
     while True:
         points = _sparse_points(probe.form.sizes[0], probe.batch, rng)
         level, hopes = -math.inf, np.full(len(points), math.inf)
         if probe.can_sift:
-            level = probe.floor - REFINABLE * rng.random()
+            level = max(0.0, rng.uniform(probe.floor - REFINABLE, max(probe.floor, AIM)))
             points, hopes = _breed(probe, points, level, rng)
         best = None
         for point, hope in zip(points[: rng.choice(LOOKS)], hopes, strict=False):
-            if hope > level and (seen := probe(point, level)).value > level:
+            if hope > level and (seen := probe.look(point, level)).value > level:
                 best, level = (point, seen), seen.value
         if refine and best:
             climb(probe, *best, rng)
@@ -69,7 +76,7 @@ def _breed(probe: Probe, points: Array, level: float, rng: Rng) -> tuple[Array, 
     generations, reach = rng.integers(GENERATIONS), rng.uniform(0.1, 0.4)
     while True:
         hopes = probe.sift(points, level)
-        order = np.argsort(-np.where(hopes < math.inf, hopes, level + TIE), kind="stable")
+        order = np.argsort(-np.where(hopes < math.inf, hopes, max(level, 0.0) + TIE), kind="stable")
         if generations == 0:
             return points[order], hopes[order]
         generations -= 1
@@ -88,7 +95,7 @@ def refine_near(incumbent: Array, probe: Probe, rng: Rng) -> None:
     """Refine the best commitment, and then commitments a little way off it."""
     point = incumbent
     while True:
-        climb(probe, point, probe(point, -math.inf), rng)
+        climb(probe, point, probe.glance(point, -math.inf), rng)
         step = 0.5 * rng.random() ** 2
         point = (1 - step) * incumbent + step * rng.dirichlet(np.full(len(point), 0.3))
 
@@ -105,7 +112,7 @@ def model_face(
     def objective(strategy: Array) -> float:
         point = np.zeros(size)
         point[face] = strategy
-        visited.append((point, probe(point, -math.inf)))
+        visited.append((point, probe.glance(point, -math.inf)))
         return float(np.clip(visited[-1][1].value, 0.0, 1.0))
 
     RbfRun(len(face), int(rng.integers(2**31)), {**FACE_SETTINGS, **settings}).advance(objective)

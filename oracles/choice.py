@@ -11,6 +11,7 @@ from oracles.mip import MipOracle
 from oracles.profiles import MOST_PROFILES, PureOracle, can_list
 from oracles.region import Region
 from oracles.relaxation import Relaxation, can_relax
+from oracles.sieve import good_reply
 from oracles.solvers import choose_solver
 from oracles.spatial import SpatialOracle
 
@@ -35,13 +36,16 @@ class Backed:
         verdict = self.oracle(induced, pessimistic, deadline.share(1 - RESERVE), cutoff)
         if verdict.closed or verdict.high <= cutoff or not can_relax(induced):
             return verdict
+        # Work on a game in which the equilibrium sought is the best.
         game = induced.opposed() if pessimistic else induced
-        bound = Relaxation(game).solve(Region.whole(game), deadline).bound
-        if pessimistic:
-            return Verdict(
-                min(max(verdict.low, 1 - bound), verdict.high), verdict.high, verdict.reply
-            )
-        return Verdict(verdict.low, max(min(verdict.high, bound), verdict.low), verdict.reply)
+        seen, bound = (
+            (1 - verdict.high, 1 - verdict.low) if pessimistic else (verdict.low, verdict.high)
+        )
+        reply, found = verdict.reply, good_reply(game)
+        if found is not None and found[0] >= seen:
+            seen, reply = found
+        bound = max(seen, min(bound, Relaxation(game).solve(Region.whole(game), deadline).bound))
+        return Verdict(1 - bound, 1 - seen, reply) if pessimistic else Verdict(seen, bound, reply)
 
 
 def mip_oracle(form: Form, solver: str, pure_followers: bool) -> MipOracle:

@@ -93,8 +93,11 @@ class Relaxation:
         start = start or self._first_start(allowed)
         rows, columns = start.rows, start.columns
         self._load(region, start, allowed)
-        bound, strategy = 1.0, DUAL
-        while not deadline.passed() and self._run(strategy, deadline):
+        tops = np.maximum.reduceat(
+            np.where(allowed, outcomes.objective, -np.inf), outcomes.starts[:-1]
+        )
+        bound, strategy = float(np.clip(tops.sum(), 0.0, 1.0)), DUAL
+        while bound > cutoff and not deadline.passed() and self._run(strategy, deadline):
             solution = self.highs.getSolution()
             prices = np.array(solution.row_dual)
             prices = np.where(self._equalities(region, rows), prices, np.maximum(prices, 0.0))

@@ -1,15 +1,20 @@
 """A quick look at a commitment, which rejects most of them before an oracle is asked."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from games.form import Form, Reply
 from oracles import faces
 from oracles.enumeration import Walk, can_enumerate
 from oracles.profiles import can_list, pure_equilibria, pure_reply
+from oracles.sieve import bad_reply, good_reply
 
 # The most work that a screen may do, in the unit of ``Walk.advance``: a few tenths of a second.
 MOST_WORK = 400_000_000
+# With more follower actions than this, the sieve finds a bad equilibrium sooner than the walk does.
+SIEVE_FIRST = 24
+SIEVE_WORK = 1_000_000
 
 
 class Sighting(NamedTuple):
@@ -21,25 +26,41 @@ class Sighting(NamedTuple):
     work: int = 0
 
 
-def screen(induced: Form, pessimistic: bool, pure_followers: bool, cutoff: float) -> Sighting:
-    """Look at the pure equilibria and, unless one rejects the commitment, walk for a while.
+def screen(
+    induced: Form,
+    pessimistic: bool,
+    pure_followers: bool,
+    cutoff: float,
+    work: int = MOST_WORK,
+    hints: Sequence[Reply] = (),
+) -> Sighting:
+    """Try the pure equilibria, the sieve and a short walk, until one rejects the commitment.
 
     The effort is counted and not timed, so that the same commitment always looks the same.
     """
+    sign = 1 if pessimistic else -1
+    seen = Sighting(sign * math.inf, None, False)
+
+    def keep(value: float, reply: Reply | None) -> Sighting:
+        return Sighting(value, reply, False) if reply and sign * value < sign * seen.value else seen
+
     only_pure = pure_followers or len(induced.followers) == 1
-    seen = Sighting(math.inf if pessimistic else -math.inf, None, False)
     if can_list(induced) and (only_pure or len(induced.followers) == 2 or not induced.pairwise):
         profiles, values = pure_equilibria(induced)
         if len(profiles):
-            extreme = values.argmin() if pessimistic else values.argmax()
-            seen = Sighting(values[extreme], pure_reply(induced, profiles[extreme]), only_pure)
-        elif only_pure:
-            seen = Sighting(-math.inf, None, True)
-    if only_pure or (pessimistic and seen.value <= cutoff) or not can_enumerate(induced):
+            extreme = (sign * values).argmin()
+            seen = keep(values[extreme], pure_reply(induced, profiles[extreme]))
+        if only_pure:
+            return Sighting(seen.value if seen.reply else -math.inf, seen.reply, True)
+    if only_pure or (pessimistic and seen.value <= cutoff):
+        return seen
+    walkable = can_enumerate(induced)
+    if sum(induced.sizes[1:]) > SIEVE_FIRST or not walkable:
+        found = bad_reply(induced, cutoff, hints) if pessimistic else good_reply(induced)
+        seen = (keep(*found) if found else seen)._replace(work=SIEVE_WORK)
+    if not walkable or (pessimistic and seen.value <= cutoff):
         return seen
     walk = Walk(induced, pessimistic, cutoff)
-    walk.advance(MOST_WORK)
-    reply, value = walk.reply(), walk.found[faces.BEST] * (1 if pessimistic else -1)
-    if reply is None or (seen.value <= value if pessimistic else seen.value >= value):
-        value, reply = seen.value, seen.reply
-    return Sighting(value, reply, walk.waiting == 0, walk.work)
+    walk.advance(work)
+    seen = keep(sign * walk.found[faces.BEST], walk.reply())
+    return seen._replace(complete=walk.waiting == 0, work=walk.work)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from games.form import Form
 from oracles.contract import COMMITTED, NO_CUTOFF, Verdict
 from oracles.deadline import Deadline
-from oracles.profiles import can_list, pure_equilibria, pure_reply
 from oracles.record import Record
 from oracles.tree import Tree
 
@@ -21,12 +20,8 @@ class SpatialOracle:
         self, induced: Form, pessimistic: bool, deadline: Deadline, cutoff: float = NO_CUTOFF
     ) -> Verdict:
         record = Record(induced.opposed() if pessimistic else induced, gap=0.0)
-        if can_list(induced):
-            profiles, values = pure_equilibria(record.form)
-            if len(profiles):
-                reply = pure_reply(induced, profiles[values.argmax()])
-                record.offer_equilibrium(COMMITTED, reply, self.name)
         tree = Tree(record, NO_CUTOFF if pessimistic else cutoff)
+        tree.look_at(COMMITTED)
         enough = 1 - cutoff if pessimistic else math.inf
         while not (tree.finished or deadline.passed() or record.value >= enough):
             tree.step(deadline)

@@ -10,14 +10,17 @@ import itertools
 
 import numpy as np
 
+from games.form import Reply
+from games.model import Array
 from oracles.ascent import ascend
 from oracles.contract import NO_CUTOFF
 from oracles.deadline import Deadline
-from oracles.enumeration import WORK_PER_CALL, Walk, can_enumerate
+from oracles.enumeration import WORK_PER_CALL
 from oracles.polish import polish
 from oracles.record import Record
 from oracles.region import Region
 from oracles.relaxation import Relaxation, Relaxed, Start
+from oracles.screen import screen
 from oracles.tolerances import TIE
 
 STAGE = "branch and bound"
@@ -30,7 +33,9 @@ MOST_OPEN = 150_000
 SUPPORT_FIRST = {False: 0.07, True: 0.01}
 
 # Every so many regions, the followers' best reply to the relaxed commitment is looked for.
-WALK_EVERY = 4
+SCREEN_EVERY = 4
+# A relaxed solution with less regret than this is worth polishing.
+NEARLY = 1e-3
 
 
 class Tree:
@@ -77,31 +82,32 @@ class Tree:
     def _cutoff(self) -> float:
         return max(self.floor, self.record.value + 0.9 * self.record.tolerance)
 
+    def look_at(self, commitment: Array) -> None:
+        """Offer the best equilibrium that a screen finds at a commitment, and ascend from it."""
+        induced = self.record.form.at(commitment)
+        reply = screen(induced, False, False, NO_CUTOFF, WORK_PER_CALL).reply
+        if reply is not None:
+            self.record.offer_equilibrium(commitment, reply, STAGE)
+            self._ascend((commitment, *reply))
+
     def _look_for_equilibrium(self, relaxed: Relaxed) -> None:
         record, (commitment, *reply) = self.record, relaxed.profile
         value, regrets = record.form.value_and_regrets(relaxed.profile)
-        found = []
-        if value > record.value and regrets.max() < 1e-3:
-            found.append(polish(record.form, commitment, tuple(reply), True))
-        supports = (np.concatenate(reply) > TIE).tobytes()
+        if value > record.value and regrets.max() < NEARLY:
+            self._offer(polish(record.form, commitment, tuple(reply), True))
+        self._ascend(relaxed.profile)
+        if len(commitment) > 1 and self.nodes % SCREEN_EVERY == 1:
+            self.look_at(commitment)
+
+    def _ascend(self, profile: tuple[Array, ...]) -> None:
+        supports = (np.concatenate(profile[1:]) > TIE).tobytes()
         if supports not in self.tried:
             self.tried.add(supports)
-            found.append(ascend(record.form, relaxed.profile, record.value))
-        if record.form.sizes[0] > 1 and self.nodes % WALK_EVERY == 1 and can_enumerate(record.form):
-            walk = Walk(record.form.at(commitment), False)
-            walk.advance(WORK_PER_CALL)
-            seen = walk.reply()
-            if (
-                seen is not None
-                and (key := (np.concatenate(seen) > TIE).tobytes()) not in self.tried
-            ):
-                self.tried.add(key)
-                found += [
-                    (commitment, seen),
-                    ascend(record.form, (commitment, *seen), record.value),
-                ]
-        for answer in filter(None, found):
-            record.offer_equilibrium(*answer, STAGE)
+            self._offer(ascend(self.record.form, profile, self.record.value))
+
+    def _offer(self, answer: tuple[Array, Reply] | None) -> None:
+        if answer is not None:
+            self.record.offer_equilibrium(*answer, STAGE)
 
 
 def split(relaxation: Relaxation, region: Region, relaxed: Relaxed) -> list[Region]:

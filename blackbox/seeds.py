@@ -1,0 +1,40 @@
+"""Commitments that are worth trying before any search."""
+
+import itertools
+import math
+
+import numpy as np
+
+from games.form import Form, distribution
+from games.model import Array
+from oracles.deadline import Deadline
+from oracles.profiles import MOST_PROFILES, best_commitment, by_promise, can_list, payoff_table
+from oracles.simplex_lp import maximise
+
+# LPs to solve, and how many of their answers to keep.
+PROFILES, KEPT = 1000, 100
+
+
+def safest(form: Form) -> Array:
+    """Return the maximin commitment, which has a fair guarantee whatever the followers do.
+
+    Where the outcomes are too many to list, return the uniform one.
+    """
+    size = form.sizes[0]
+    if math.prod(form.sizes) > MOST_PROFILES:
+        return np.full(size, 1 / size)
+    return distribution(maximise(payoff_table(form, 0).reshape(size, -1).T, np.zeros((0, size)))[1])
+
+
+def promising(form: Form, margin: float, deadline: Deadline) -> Array:
+    """Return the pure commitments, and the best that make a pure profile an equilibrium."""
+    found = []
+    for _, reply in itertools.islice(by_promise(form), PROFILES) if can_list(form) else ():
+        value, point = best_commitment(form, reply, margin)
+        if value > -math.inf:
+            found.append((value, distribution(point)))
+        if deadline.passed():
+            break
+    found.sort(key=lambda pair: -pair[0])
+    points = np.vstack([*(point for _, point in found[:KEPT]), np.eye(form.sizes[0])])
+    return points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
