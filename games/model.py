@@ -22,6 +22,10 @@ Leader = int | str | None
 LARGEST_PAYOFF = 1e300
 
 
+class Position(int):
+    """A leader given by position, even where a player has that number as its name."""
+
+
 class Game(ABC):
     """What both classes share: named players and actions, and who leads."""
 
@@ -41,7 +45,7 @@ class Game(ABC):
             players = [f"Player {p}" for p in range(len(shape))]
         self.players = _names(players, len(shape), "players")
         if actions is None:
-            actions = [[f"a{a}" for a in range(size)] for size in shape]
+            actions = default_actions(shape)
         if len(actions) != len(shape):
             raise InputError(f"actions has {len(actions)} lists of names for {len(shape)} players")
         self.actions = tuple(
@@ -157,18 +161,28 @@ class PolymatrixGame(Game):
 
     def to_normal_form(self) -> NormalFormGame:
         """Return the expanded game, for export. Its size is exponential in the players."""
-        check_size(len(self.shape) * math.prod(self.shape), "the expanded game")
+        check_shape(self.shape, "the expanded game")
         payoffs = np.zeros((len(self.shape), *self.shape))
         for (i, j), matrix in self._matrices.items():
             axes = [size if p in (i, j) else 1 for p, size in enumerate(self.shape)]
             payoffs[i] += (matrix if i < j else matrix.T).reshape(axes)
         return NormalFormGame(
-            payoffs, self.leader, players=self.players, actions=self.actions, title=self.title
+            payoffs,
+            Position(self.leader),
+            players=self.players,
+            actions=self.actions,
+            title=self.title,
         )
 
 
 # 400 MB as doubles, and over a hundred times the largest game of the paper.
 MOST_PAYOFFS = 50_000_000
+# Every action has a name, which costs far more memory than a payoff.
+MOST_ACTIONS = 1_000_000
+# A complete polymatrix game of this many players has about 90,000 matrices.
+MOST_PLAYERS = 300
+# A player takes an axis, and parts of NumPy stop at 32.
+MOST_NORMAL_FORM_PLAYERS = 30
 
 
 def check_size(payoffs: int, what: str) -> None:
@@ -178,6 +192,42 @@ def check_size(payoffs: int, what: str) -> None:
             f"{what} would have about 10^{math.log10(payoffs):.0f} payoffs; "
             f"the limit is {MOST_PAYOFFS:,}"
         )
+
+
+def check_players(players: int, what: str, most: int = MOST_PLAYERS) -> None:
+    """Refuse a game of too few or too many players."""
+    if not 2 <= players <= most:
+        raise InputError(f"{what} needs from 2 to {most} players, not {players}")
+
+
+def check_actions(shape: Sequence[int], what: str) -> None:
+    """Refuse action counts that no game of either class may have."""
+    check_players(len(shape), what)
+    if min(shape) < 1:
+        raise InputError(f"every player of {what} needs at least one action")
+    if sum(shape) > MOST_ACTIONS:
+        raise InputError(f"{what} has too many actions; the limit is {MOST_ACTIONS:,} in all")
+
+
+def check_shape(shape: Sequence[int], what: str) -> None:
+    """Refuse action counts that no normal-form game may have. Call it before allocating."""
+    check_actions(shape, what)
+    check_size(len(shape) * math.prod(shape), what)
+    check_players(len(shape), what, MOST_NORMAL_FORM_PLAYERS)
+
+
+def default_actions(shape: Sequence[int]) -> list[list[str]]:
+    """Return the names of actions that were given none."""
+    return [[f"a{a}" for a in range(size)] for size in shape]
+
+
+def stored_leader(leader: int | str, players: tuple[str, ...]) -> Position:
+    """Return the leader that a file gives. There a text is a name first, and a number never is."""
+    if leader in players:
+        return Position(players.index(leader))
+    if isinstance(leader, int) and 0 <= leader < len(players):
+        return Position(leader)
+    return Position(_position(leader, players))
 
 
 def _numbers(values: ArrayLike, what: str) -> Array:
@@ -246,6 +296,8 @@ def _names(names: Sequence[str], count: int, what: str) -> tuple[str, ...]:
 def _position(leader: Leader, players: tuple[str, ...]) -> int:
     if leader is None:
         return len(players) - 1
+    if isinstance(leader, Position):
+        return int(leader)
     text = str(leader)
     named = players.index(text) if text in players else None
     counted = next((p for p in range(len(players)) if str(p) == text), None)
