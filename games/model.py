@@ -40,7 +40,7 @@ class Game(ABC):
         title: str,
     ) -> None:
         self.shape = tuple(shape)
-        self.title = str(title)
+        self.title = _text(title)
         if players is None:
             players = [f"Player {p}" for p in range(len(shape))]
         self.players = _names(players, len(shape), "players")
@@ -281,10 +281,15 @@ def _sizes(
     return [sizes[player] for player in range(len(sizes))]
 
 
+def _text(name: object) -> str:
+    """Return a text that can be printed and saved: half a surrogate pair becomes '?'."""
+    return str(name).encode(errors="replace").decode()
+
+
 def _names(names: Sequence[str], count: int, what: str) -> tuple[str, ...]:
     if isinstance(names, str) or len(names) != count:
         raise InputError(f"the {what} need a list of {count} names")
-    texts = tuple(map(str, names))
+    texts = tuple(map(_text, names))
     seen: set[str] = set()
     for name in texts:
         if name in seen:

@@ -10,7 +10,7 @@ from games.errors import InputError
 from games.formats import document, gametracer, gamut, nfg, npz, table
 from games.formats.text import decode
 from games.formats.versions import MOST_BYTES
-from games.model import Game, Leader, NormalFormGame, PolymatrixGame
+from games.model import Game, Leader, NormalFormGame, PolymatrixGame, check_actions
 
 FilePath = str | os.PathLike[str]
 
@@ -96,11 +96,9 @@ def _read(file: Path) -> Game:
 def _content(game: Game, suffix: str) -> bytes:
     if suffix not in _WRITERS:
         raise InputError(f"the name must end in one of {', '.join(_WRITERS)}")
-    try:
-        content = _WRITERS[suffix](game)
-        data = content.encode() if isinstance(content, str) else content
-    except UnicodeEncodeError as error:
-        raise InputError("a name or the title is not valid Unicode") from error
+    check_actions(game.shape, "a game in a file")
+    content = _WRITERS[suffix](game)
+    data = content.encode() if isinstance(content, str) else content
     if len(data) > MOST_BYTES:
         raise InputError(f"the file would pass the limit of {MOST_BYTES:,} bytes; save it as .npz")
     return data

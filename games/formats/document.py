@@ -30,7 +30,8 @@ Players = dict[str, list[str]]
 
 _BODIES = ("payoffs", "outcomes", "matrices")
 _KEYS = ("format_version", "title", "leader", "players", *_BODIES)
-_JSON = re.compile(r'\s*+\{\s*+"')
+_NULLS = (None, "", "null", "~")
+_JSON = re.compile(r'\s*+\{\s*+["/]')
 _YAML_KEY = re.compile(rf"^[ \t]*+[\"']?({'|'.join(_KEYS)})[\"']? *+:(?!\S)", re.I | re.M)
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -54,7 +55,7 @@ def read(text: str) -> Game:
     names: dict[str, Any] = {"players": list(players), "actions": list(players.values())}
     if "title" in fields and fields["title"].value is not None:
         names["title"] = fields["title"].text()
-    if "leader" in fields and fields["leader"].value is not None:
+    if "leader" in fields and fields["leader"].value not in [n for n in _NULLS if n not in players]:
         leader = fields["leader"].text()
         with fields["leader"].blamed():
             names["leader"] = stored_leader(leader, tuple(players))

@@ -45,7 +45,8 @@ def read(text: str) -> NormalFormGame:
 
 def _rows(text: str) -> tuple[list[int], list[tuple[int, ...]], list[str]]:
     """Return each outcome's line and actions, and all the payoffs."""
-    lines, words = [], []
+    lines: list[int] = []
+    words: list[str] = []
     chosen: list[tuple[int, ...]] = []
     for line, content in enumerate(map(str.strip, text.split("\n")), 1):
         if not content or content.startswith("#"):

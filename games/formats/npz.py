@@ -78,9 +78,10 @@ def write(game: Game) -> bytes:
 
 def _game(tables: Arrays, names: dict[str, Any]) -> Game:
     pairs = [match for key in tables if (match := _MATRIX.fullmatch(key))]
-    if pairs and len(pairs) == len(tables):
+    if len(pairs) == len(tables) and (pairs or "actions" in names):
         sizes = {p: n for m in pairs for p, n in zip(m.groups(), tables[m[0]].shape, strict=False)}
-        check_actions(list(sizes.values()), "the game")
+        if len(sizes) > 1:
+            check_actions(list(sizes.values()), "the game")
         return PolymatrixGame({(int(m[1]), int(m[2])): tables[m[0]] for m in pairs}, **names)
     if not pairs and ("payoffs" in tables or len(tables) == 1):
         payoffs = tables.get("payoffs", next(iter(tables.values())))

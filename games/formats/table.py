@@ -14,7 +14,7 @@ from games.formats.columns import LEADER_MARK, Columns, interpret
 from games.formats.labels import one_line, tidy
 from games.formats.numerals import parse_numbers
 from games.formats.outcomes import from_rows, to_listing
-from games.formats.separators import with_decimal_points
+from games.formats.separators import unformatted
 from games.formats.text import fault, on_line, quoted
 from games.model import NormalFormGame, check_shape
 
@@ -42,7 +42,7 @@ def read(text: str) -> NormalFormGame:
     def line_of(index: int) -> int:
         return lines[index // count]
 
-    values = parse_numbers(with_decimal_points(words, delimiter, line_of), line_of)
+    values = parse_numbers(unformatted(words, delimiter, line_of), line_of)
     actions, chosen = [], []
     for player, name in enumerate(columns.players):
         cells = labels[player::count]
@@ -68,8 +68,9 @@ def write(game: NormalFormGame) -> str:
     actions = [[_escaped(name) for name in tidy(names)] for names in game.actions]
     outcomes = zip(product(*reversed(actions)), to_listing(game), strict=True)
     buffer = io.StringIO()
+    # In quotes, no player's name looks like the opening of another format.
+    csv.writer(buffer, lineterminator="\n", quoting=csv.QUOTE_ALL).writerow(header)
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(header)
     writer.writerows([*reversed(names), *payoffs] for names, payoffs in outcomes)
     return "\ufeff" + buffer.getvalue()
 
@@ -114,8 +115,8 @@ def _header(text: str) -> tuple[str, int, Columns]:
     for delimiter, (line, cells) in rows:
         with suppress(InputError):
             return delimiter, line, interpret([_unescaped(cell) for cell in cells])
-    # No row does, so explain what is wrong with the likeliest.
-    delimiter, (line, cells) = max(rows, key=lambda found: min(_width(found[1][1]), 3))
+    # No row does, so explain what is wrong with the widest.
+    delimiter, (line, cells) = max(rows, key=lambda found: _width(found[1][1]))
     with on_line(line):
         return delimiter, line, interpret([_unescaped(cell) for cell in cells])
 

@@ -1,6 +1,8 @@
 """From bytes to text, and errors that point into the text."""
 
 import codecs
+import logging
+import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,26 +17,40 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+# From the escape of a byte that is not UTF-8 to its character. Five bytes have none and are kept.
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+# Runs are kept short because composing one takes quadratic time.
+_ACCENTED = re.compile(r"[A-Za-z]?[^\x00-\x7f]{1,200}")
 _OPENING_BYTES = 1000
 _LONGEST_QUOTE = 40
 
 
 def decode(data: bytes) -> str:
     """Return a file's text, with composed accents and ``\\n`` as the only line end."""
-    encoding = _evident_encoding(data)
+    encoding, guessed = _evident_encoding(data), False
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
             raise fault(line, f"the {encoding.upper()} text is damaged or cut short") from error
-        text = data.decode("cp1252", "replace")
+        text = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
+        guessed = True
     if "\0" in text:
-        raise InputError("this is a binary file, and not a NumPy .npz archive")
+        raise InputError("the file holds NUL bytes, so it is neither text nor a NumPy .npz archive")
+    if guessed:
+        logging.getLogger(__name__).warning(
+            "The game file is not UTF-8, so it is read as Windows-1252. "
+            "If names look wrong, save it as UTF-8."
+        )
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z.
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
-    return unicodedata.normalize("NFC", text)
+    if text.isascii():
+        return text
+    return _ACCENTED.sub(lambda run: unicodedata.normalize("NFC", run[0]), text)
 
 
 def _evident_encoding(data: bytes) -> str | None:

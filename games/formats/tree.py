@@ -22,7 +22,10 @@ REPEATED = object()
 DEEPEST_NESTING = 40
 MOST_ALIASED_VALUES = 1_000_000
 
+# A text longer than any number counts as several values.
+_VALUE_LENGTH = 32
 _TOO_DEEP = f"lists and dictionaries are nested more than {DEEPEST_NESTING} deep"
+_FALSE_SPACES = (("\t", "tabs"), ("\xa0", "no-break spaces"))
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -44,7 +47,9 @@ def parse_yaml(text: str) -> Any:
         return _Builder(text).document()
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise fault(line, f"invalid YAML: {error.problem} {error.context or ''}".strip()) from error
+        nearby = "".join(text.split("\n", line)[max(line - 2, 0) : line])
+        hints = [f"replace {name} by spaces" for gap, name in _FALSE_SPACES if gap in nearby]
+        raise fault(line, "; ".join([f"invalid YAML: {error.problem}", *hints])) from error
     except yaml.reader.ReaderError as error:
         line = text.partition(chr(error.character))[0].count("\n") + 1
         raise fault(line, f"invalid YAML: {error.reason}") from error
@@ -81,7 +86,8 @@ def _children(parent: Any, events: Iterator[Any]) -> Iterator[tuple[Any, int, An
     for position, event in enumerate(events):
         if isinstance(event, yaml.CollectionEndEvent):
             return
-        step, line = position, event.start_mark.line + 1
+        step: str | int = position
+        line = event.start_mark.line + 1
         if isinstance(parent, yaml.MappingStartEvent):
             step, event = getattr(event, "value", ""), next(events)
         yield step, line, event
@@ -127,7 +133,7 @@ class _Builder:
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event)
         before = self._values
-        self._values += 1
+        self._values += 1 + len(getattr(event, "value", "")) // _VALUE_LENGTH
         part = event.value if isinstance(event, yaml.ScalarEvent) else self._group(event, depth)
         if event.anchor:
             self._anchors[event.anchor] = part, self._values - before

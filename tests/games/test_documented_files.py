@@ -1,0 +1,13 @@
+import re
+from pathlib import Path
+
+PAGE = Path(__file__).parents[2] / "docs" / "file-formats.md"
+
+
+def test_the_documented_examples_load(read):
+    blocks = re.findall(r"```(?:yaml|json|csv)\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL)
+    outcomes, nested, polymatrix, table = map(read, blocks)
+    for game in (outcomes, nested, table):
+        assert game.payoffs.tolist() == [[[1, 3], [2.5, 5]], [[-1, 0], [2, 0]]]
+        assert game.players[game.leader] == "Incumbent"
+    assert (polymatrix.kind, polymatrix.shape) == ("polymatrix", (2, 2, 3))
