@@ -1,7 +1,16 @@
 """The answer of every method."""
 
+import os
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from games.atomic import write_atomically
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from games.model import Game
 
 FORMAT_VERSION = 1
 
@@ -54,3 +63,38 @@ class Result:
     settings: dict[str, Any]
     versions: dict[str, str]
     format_version: int = FORMAT_VERSION
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the result as JSON. A write that fails leaves an older file as it was."""
+        from lfen.storage import encode
+
+        write_atomically(Path(path), encode(self))
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Result":
+        """Read a file that ``save`` or the command line wrote."""
+        from lfen.storage import read
+
+        return read(Path(path))
+
+    def plot(self, kind: str = "strategies", game: "Game | None" = None) -> "Figure":
+        """Return a figure: "strategies", "progress", "cases", or with the game, "simplex"."""
+        from lfen.report.figures import figure
+
+        return figure(self, kind, game)
+
+    def report(self, folder: str | os.PathLike[str], game: "Game | None" = None) -> None:
+        """Write report.html and its figures. The simplex figure needs the game."""
+        from lfen.report.files import write_report
+
+        write_report(self, Path(folder), game)
+
+    def __str__(self) -> str:
+        from lfen.report.text import summary
+
+        return summary(self)
+
+    def _repr_html_(self) -> str:
+        from lfen.report.page import overview
+
+        return overview(self)

@@ -1,0 +1,48 @@
+"""The look of all figures, and their files. Nothing here touches pyplot or needs a screen."""
+
+import io
+import warnings
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patheffects import Normal
+from matplotlib.text import Text
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#767676"
+WIDTH = 6.4  # inches: the text width of a one-column paper
+
+_FILE_SETTINGS: Any = {"svg.fonttype": "none", "svg.hashsalt": "lfen"}
+
+
+class Canvas(Figure):
+    """A figure that shows in a notebook without pyplot."""
+
+    def __init__(self, height: float, width: float = WIDTH) -> None:
+        super().__init__(figsize=(width, height), layout="constrained")
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png")
+
+
+def render(figure: Figure, extension: str) -> bytes:
+    """Return the figure as a file.
+
+    A PDF gets its letters as outlines: publishers refuse Matplotlib's usual Type 3 fonts, and
+    embedding TrueType takes as long as the rest of a report.
+    """
+    for text in figure.findobj(Text):
+        text.set_path_effects([Normal()] if extension == "pdf" else [])
+    file = io.BytesIO()
+    with matplotlib.rc_context(_FILE_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(file, format=extension, dpi=150)
+    figure.set_layout_engine("none")  # laying out takes half the time, and once is enough
+    return file.getvalue()
+
+
+def tidy(axes: Axes) -> None:
+    """Remove the frame's top and right sides."""
+    axes.spines[["top", "right"]].set_visible(False)

@@ -1,0 +1,75 @@
+"""The leader's value over all its commitments, for two or three actions."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import Normalize
+from matplotlib.patches import Polygon
+from matplotlib.transforms import Affine2D
+
+from games.model import Array
+from lfen.report.canvas import BLUE, GREY, ORANGE, Canvas, tidy
+from lfen.report.names import label
+from lfen.result import Result
+
+# Where the pure commitments are drawn. The last is the origin.
+CORNERS = np.array([[0.5, math.sqrt(3) / 2], [1.0, 0.0], [0.0, 0.0]])
+CASES = ("Worst equilibrium", "Best equilibrium")
+STAR: dict[str, Any] = {
+    "marker": "*",
+    "markersize": 15,
+    "color": "white",
+    "markeredgecolor": "black",
+}
+
+
+def simplex(result: Result, points: Array, worst: Array, best: Array) -> Canvas | None:
+    """Draw a regular grid of commitments with their values, and a star on the chosen one."""
+    if np.isnan([worst, best]).all():
+        return None
+    draw = _segment if points.shape[1] == 2 else _triangles
+    return draw(result, points, worst, best)
+
+
+def _segment(result: Result, points: Array, worst: Array, best: Array) -> Canvas:
+    figure = Canvas(3.4)
+    axes = figure.subplots()
+    order = np.argsort(points[:, 0])
+    first, worst, best = points[order, 0], worst[order], best[order]
+    axes.fill_between(first, worst, best, color=GREY, alpha=0.12, linewidth=0)
+    axes.plot(first, worst, color=BLUE, linewidth=2.5, label=CASES[0])
+    axes.plot(first, best, color=ORANGE, linestyle="--", label=CASES[1])
+    if result.leader_strategy is not None and result.value is not None:
+        chosen = result.leader_strategy[0], result.value
+        axes.plot(*chosen, linestyle="", clip_on=False, label="Commitment", **STAR)
+    one, other = map(label, result.leader_actions)
+    axes.set(xlim=(0, 1), xlabel=f"Probability of {one} (otherwise {other})")
+    axes.set_ylabel(f"Utility of {label(result.leader)}")
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    tidy(axes)
+    return figure
+
+
+def _triangles(result: Result, points: Array, worst: Array, best: Array) -> Canvas:
+    figure = Canvas(3.2)
+    steps = round(1 / points[points > 0].min())
+    cells = np.rint(points * steps).astype(int)
+    shear = Affine2D.from_values(*(CORNERS / steps).ravel())
+    scale = Normalize(np.nanmin([worst, best]), np.nanmax([worst, best]))
+    for axes, title, values in zip(figure.subplots(1, 2), CASES, (worst, best), strict=True):
+        grid = np.full((steps + 1, steps + 1), np.nan)
+        grid[cells[:, 1], cells[:, 0]] = values
+        image = axes.imshow(
+            grid, norm=scale, interpolation="nearest", transform=shear + axes.transData
+        )
+        image.set_clip_path(axes.add_patch(Polygon(CORNERS, fill=False, linewidth=0.8)))
+        for (x, y), name in zip(CORNERS, result.leader_actions, strict=True):
+            side = {0.0: "left", 1.0: "right"}.get(x, "center")
+            axes.text(x, y + 0.05 if y else -0.1, label(name, 16), ha=side, size="small")
+        if result.leader_strategy is not None:
+            axes.plot(*np.array(result.leader_strategy) @ CORNERS, clip_on=False, **STAR)
+        axes.set(xlim=(-0.04, 1.04), ylim=(-0.12, 1.0), title=title)
+        axes.set_axis_off()
+    figure.colorbar(image, ax=figure.axes, shrink=0.8, label=f"Utility of {label(result.leader)}")
+    return figure

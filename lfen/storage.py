@@ -1,0 +1,80 @@
+"""The file format of results: strict JSON, with one key for each field of ``Result``."""
+
+import dataclasses
+import json
+import math
+from pathlib import Path
+from types import UnionType
+from typing import Any, get_args, get_origin, get_type_hints
+
+from games.errors import InputError
+from lfen.result import FORMAT_VERSION, Result, Step
+
+
+def encode(result: Result) -> bytes:
+    """Return the file's content. Floats keep every digit; infinities and NaN become null."""
+    text = json.dumps(_plain(dataclasses.asdict(result)), indent=1, ensure_ascii=False)
+    return f"{text}\n".encode(errors="backslashreplace")  # a lone surrogate gets JSON's escape
+
+
+def read(path: Path) -> Result:
+    """Return the result in a file, or raise InputError."""
+    try:
+        stored = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not a result of lfen: it is not valid JSON") from error
+    if not isinstance(stored, dict) or "format_version" not in stored:
+        raise InputError(f"{path} is not a result of lfen: it has no format_version")
+    if stored["format_version"] != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format_version {stored['format_version']!r}, and this lfen reads "
+            f"{FORMAT_VERSION}: upgrade lfen"
+        )
+    fields = {}
+    for name, hint in get_type_hints(Result).items():
+        try:
+            fields[name] = _typed(stored[name], hint)
+        except (KeyError, TypeError, ValueError, OverflowError) as error:
+            raise InputError(f"{path} is damaged: {name} is missing or malformed") from error
+    result = Result(**fields)
+    if not _names_fit(result):
+        raise InputError(f"{path} is damaged: its strategies and action names do not match")
+    return result
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Step):
+        return _plain(value._asdict())
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _typed(value: Any, hint: Any) -> Any:
+    """Return a JSON value as the type of a field."""
+    kind = get_origin(hint) or hint
+    if kind is UnionType:
+        return None if value is None else _typed(value, get_args(hint)[0])
+    if kind is Step:
+        return Step(*(_typed(value[name], part) for name, part in Step.__annotations__.items()))
+    if kind is tuple and isinstance(value, list):
+        return tuple(_typed(item, get_args(hint)[0]) for item in value)
+    if kind is float and type(value) in (int, float) and math.isfinite(value):
+        return float(value)
+    if kind is not float and type(value) is kind:
+        return value
+    raise TypeError(hint)
+
+
+def _names_fit(result: Result) -> bool:
+    sizes = [len(actions) for actions in result.follower_actions]
+    commitment, reply = result.leader_strategy, result.follower_strategies
+    return (
+        len(sizes) == len(result.followers)
+        and (commitment is None or len(commitment) == len(result.leader_actions))
+        and (reply is None or [len(strategy) for strategy in reply] == sizes)
+    )

@@ -1,0 +1,60 @@
+import dataclasses
+import json
+import math
+
+import pytest
+
+import lfen
+
+
+def test_the_stored_sample_loads(result):
+    assert result.format_version == 1
+    assert result.leader_actions == ("Docks", "Warehouse")
+    assert result.value == pytest.approx(-4, abs=1e-3)
+    assert result.trace[-1].stage == "end"
+
+
+def test_a_fresh_result_comes_back_equal(game, tmp_path):
+    result = lfen.evaluate(game, [1 / 3, 2 / 3])
+    result.save(tmp_path / "r.json")
+    assert lfen.Result.load(tmp_path / "r.json") == result
+
+
+def test_odd_names_and_missing_values_come_back_equal(empty, tmp_path):
+    result = dataclasses.replace(empty, leader='é "港" \n\ud800')
+    result.save(tmp_path / "r.json")
+    assert lfen.Result.load(tmp_path / "r.json") == result
+
+
+def test_the_file_is_strict_json_with_a_key_per_field(result, tmp_path):
+    dataclasses.replace(result, multiplicative_gap=math.inf).save(tmp_path / "r.json")
+    stored = json.loads((tmp_path / "r.json").read_bytes(), parse_constant=pytest.fail)
+    assert list(stored) == [field.name for field in dataclasses.fields(result)]
+    assert stored["multiplicative_gap"] is None
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format_version": 2}, "upgrade lfen"),
+        ({"value": "high"}, "value is missing or malformed"),
+        ({"value": math.nan}, "value is missing or malformed"),
+        ({"followers": "ab"}, "followers is missing or malformed"),
+        ({"trace": [{}]}, "trace is missing or malformed"),
+        ({"leader_strategy": [1.0]}, "do not match"),
+    ],
+)
+def test_a_wrong_field_is_named(sample_path, tmp_path, change, message):
+    (tmp_path / "r.json").write_text(json.dumps(json.loads(sample_path.read_bytes()) | change))
+    with pytest.raises(lfen.InputError, match=message):
+        lfen.Result.load(tmp_path / "r.json")
+
+
+@pytest.mark.parametrize(
+    "content", [None, b"", b"[]", b'{"status"', b"\xff\x00\xff", b"[" * 9999], ids=range(6)
+)
+def test_another_kind_of_file_is_refused(tmp_path, content):
+    if content is not None:
+        (tmp_path / "r.json").write_bytes(content)
+    with pytest.raises(lfen.InputError, match=r"r\.json"):
+        lfen.Result.load(tmp_path / "r.json")
