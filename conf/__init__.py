@@ -1,0 +1,1 @@
+"""Hydra's configuration files. lfen/cli/schema.py adds the keys that the library defines."""

@@ -1,0 +1,57 @@
+"""Writes a job's folder."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig, OmegaConf
+
+from games.atomic import write_atomically
+from games.errors import LfenError
+from games.model import Game
+from lfen.cli.console import shown
+from lfen.report.sheets import strategy_sheet, trace_sheet
+from lfen.result import Result
+
+# Seconds past the time limit that still leave room for the simplex figure.
+OVERRUN = 0.5
+
+
+def job_folder() -> Path:
+    """Return the folder that Hydra made for the running job."""
+    return Path(HydraConfig.get().runtime.output_dir)
+
+
+def save_answer(result: Result, config: DictConfig) -> None:
+    """Write the small files, result.json first."""
+    folder = job_folder()
+    with writing(folder / "result.json"):
+        result.save(folder / "result.json")
+    files = {
+        "config.yaml": OmegaConf.to_yaml(config).encode(errors="backslashreplace"),
+        "strategies.csv": strategy_sheet(result),
+        "trace.csv": trace_sheet(result),
+    }
+    for name, content in files.items():
+        with writing(folder / name):
+            write_atomically(folder / name, content)
+
+
+def save_report(result: Result, game: Game) -> None:
+    """Write report.html and its figures. After Ctrl-C or an overrun, ask no oracle for them."""
+    hurried = result.interrupted or result.seconds > result.settings["time_limit"] + OVERRUN
+    with writing(job_folder() / "report.html"):
+        result.report(job_folder(), None if hurried else game)
+
+
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure to write into a message with a remedy."""
+    try:
+        yield
+    except OSError as error:
+        raise LfenError(
+            f"cannot write {shown(path)}: {error.strerror or error}. Free some space, or choose "
+            "another folder with hydra.run.dir= (for a sweep, hydra.sweep.dir=)"
+        ) from error

@@ -1,0 +1,91 @@
+"""Turns a job's configuration into a call of the library."""
+
+import dataclasses
+import inspect
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from hydra.utils import to_absolute_path
+from omegaconf import DictConfig, OmegaConf
+
+import lfen
+from games.errors import InputError
+from games.model import Game
+from lfen.cli.schema import PLAIN_KEYS
+from lfen.result import Result, Step
+from lfen.settings import Settings
+
+# Loading the game may take this share of the time limit for free. More comes off the limit.
+FREE_LOADING = 0.05
+LEAST_SHARE = 0.1
+
+
+class Request:
+    """A game and checked settings. ``strategy`` is set only for ``method=evaluate``."""
+
+    def __init__(self, config: DictConfig) -> None:
+        started = time.time()
+        values: Any = OmegaConf.to_container(config, resolve=True, throw_on_missing=True)
+        for key in (*PLAIN_KEYS, "game", "method", "parallel", "report", "resume"):
+            if key not in values:
+                raise InputError(f"{key} cannot be removed: leave it out to get its default")
+        for key in ("report", "resume"):
+            if not isinstance(values[key], bool):
+                raise InputError(f"{key}={values[key]!r} must be true or false")
+        keywords = {key: values[key] for key in PLAIN_KEYS}
+        if type(keywords["cache"]) in (str, int):
+            keywords["cache"] = str(user_path(keywords["cache"]))
+        method, parallel = values["method"].pop("name"), values["parallel"]
+        if method != "evaluate":
+            keywords |= {"method": method, "options": values["method"]}
+        self.settings = Settings(
+            **keywords, parallel=parallel["name"], scheduler=parallel["scheduler"]
+        )
+        self.game = _game(**values["game"])
+        self.strategy = None
+        if method == "evaluate":
+            self.strategy = _strategy(values["method"]["strategy"], self.game)
+        self._loading = time.time() - started
+
+    def answer(self, progress: Callable[[Step], None] | None) -> Result:
+        """Return the result, also after Ctrl-C."""
+        limit = self.settings.time_limit
+        left = max(min(limit, (1 + FREE_LOADING) * limit - self._loading), LEAST_SHARE * limit)
+        keywords: dict[str, Any] = vars(self.settings) | {"time_limit": left, "progress": progress}
+        try:
+            if self.strategy is None:
+                result = lfen.solve(self.game, **keywords)
+            else:
+                taken = inspect.signature(lfen.evaluate).parameters.keys() & keywords
+                result = lfen.evaluate(self.game, self.strategy, **{k: keywords[k] for k in taken})
+        except lfen.Interrupted as stop:
+            result = stop.result
+        return dataclasses.replace(result, settings=result.settings | {"time_limit": float(limit)})
+
+
+def user_path(path: object) -> Path:
+    """Return the path as the user meant it: from where the command was run."""
+    return Path(to_absolute_path(str(Path(str(path)).expanduser())))
+
+
+def _game(name: str, leader: Any, **parameters: Any) -> Game:
+    if not isinstance(leader, int | None) or isinstance(leader, bool):
+        leader = str(leader)
+    if name != "file":
+        game = lfen.generate(name, **parameters)
+        return game if leader is None else game.with_leader(leader)
+    if parameters["path"] is None:
+        raise InputError("game=file needs the file: add game.path=FILE")
+    return lfen.load(user_path(parameters["path"]), leader)
+
+
+def _strategy(given: Any, game: Game) -> Any:
+    size = game.shape[game.leader]
+    if given is None:
+        raise InputError(
+            f"method=evaluate needs the commitment: add 'method.strategy=[...]' with {size} "
+            "probabilities, or method.strategy=uniform"
+        )
+    return [1 / size] * size if given == "uniform" else given
