@@ -46,7 +46,7 @@ class Cache:
         return None
 
     def put(self, question: str, commitment: Array, cutoff: float, verdict: Verdict) -> None:
-        """Keep a closed verdict, or a bound under the cutoff that it met. Time-outs are not kept."""
+        """Keep a closed verdict, or a bound under the cutoff that it met, but no time-out."""
         rejected = verdict.high <= cutoff
         if rejected or verdict.closed:
             key = self._key(question, commitment, cutoff if rejected else NO_CUTOFF)

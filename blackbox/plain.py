@@ -1,5 +1,6 @@
 """The paper's search: RBFOpt over the whole simplex, with an oracle call for each point."""
 
+import contextlib
 import math
 from dataclasses import dataclass, field
 from functools import partial
@@ -12,6 +13,7 @@ from blackbox.judge import Judge, Spent
 from blackbox.rbf import RbfRun
 from games.model import Array
 from oracles.deadline import Deadline
+from oracles.tolerances import CLOSED
 
 STAGE = "rbfopt"
 
@@ -38,7 +40,7 @@ def plain_search(evaluator: Evaluator, options: PlainOptions, seed: int) -> None
     settings = (limits if shares[0] < math.inf else {}) | options.rbfopt
     seeds = np.random.SeedSequence(seed).generate_state(options.runs).tolist()
     runs = [RbfRun(record.form.sizes[0], s, settings) for s in seeds]
-    enough = record.bound - record.gap * 1e-2
+    enough = record.bound - CLOSED
     while not evaluator.spent:
         going = [
             number
@@ -64,8 +66,6 @@ def _go_on(run: RbfRun, enough: float, judge: Judge) -> RbfRun:
             raise Spent
         return max(judge(commitment).low, 0.0)
 
-    try:
+    with contextlib.suppress(Spent):
         run.advance(objective)
-    except Spent:
-        pass
     return run

@@ -28,7 +28,6 @@ from oracles.simplex_lp import maximise
 from oracles.tolerances import TIE
 from oracles.tree import MOST_OPEN, split
 
-
 STAGE = "pessimistic proof"
 
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from games.form import distribution
 from games.model import Array
-from oracles.cells import Cell
-from oracles.simplex_lp import maximise, maximise_each
+from oracles.cells import Cell, margins
+from oracles.simplex_lp import maximise, maximise_each, nearest
 from oracles.tolerances import PIVOT
 
 # Tableau entries that the LP over products of probabilities may have.
@@ -59,7 +58,8 @@ class Piece:
         cutting = maximise_each(self.linear, rows, -cell.rows - cell.ties[:, None])[0] > -np.inf
         # The rows that cut off most come first, which keeps the later parts few and small.
         order = [k for k in np.argsort(cell.rows.mean(axis=1)) if cutting[k]]
-        cells, passed = self.cells | {cell.key}, []
+        cells = self.cells | {cell.key}
+        passed: list[int] = []
         for k in order:
             weak = np.concatenate([self.weak, cell.rows[passed]])
             strict, ties = (
@@ -86,14 +86,12 @@ class Piece:
 
     def inner_point(self, near: Array, margin: float) -> Array:
         """Return the closest commitment that clears the strict rows by the margin, if any does."""
-        for wanted in (margin, margin / 10, margin / 100, 0.0):
-            margins = np.maximum(wanted, 2 * self.ties) if wanted else self.ties
-            rows = np.concatenate([self.weak, self.strict - margins[:, None]])
+        for wanted in (margins(margin, self.ties), margins(0.0, self.ties), self.ties):
+            rows = np.concatenate([self.weak, self.strict - wanted[:, None]])
             if (rows @ near).min(initial=0.0) >= -PIVOT:
                 break
-            value, point = maximise(np.eye(len(near)) - near[:, None], rows)
-            if value > -np.inf:
-                return distribution(point)
+            if (point := nearest(near, rows)) is not None:
+                return point
         return near
 
     def bound(self) -> tuple[float, Array, Array | None]:

@@ -49,8 +49,21 @@ def solve(
     3.5
     """
     settings = Settings(
-        *(mode, method, leader_plays, followers_play, oracle, solver, time_limit),
-        *(max_evaluations, gap, seed, n_jobs, cache, parallel, scheduler, options),
+        mode=mode,
+        method=method,
+        leader_plays=leader_plays,
+        followers_play=followers_play,
+        oracle=oracle,
+        solver=solver,
+        time_limit=time_limit,
+        max_evaluations=max_evaluations,
+        gap=gap,
+        seed=seed,
+        n_jobs=n_jobs,
+        cache=cache,
+        parallel=parallel,
+        scheduler=scheduler,
+        options=options,
     )
     return Run(_checked_game(game), settings, progress)()
 

@@ -1,9 +1,8 @@
-"""What happens to the best commitment after a method ends: rounding and second opinions."""
+"""What happens to the best commitment after a method ends: second opinions."""
 
+import math
 import time
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from blackbox.judge import Judge, Question
 from games.errors import SolverError
@@ -11,11 +10,9 @@ from games.form import Form
 from games.model import Array
 from oracles.contract import Oracle, Verdict
 from oracles.deadline import Deadline
-from oracles.polish import polish
 from oracles.record import Record
-from oracles.tolerances import AGREEMENT, POLISHED
+from oracles.tolerances import AGREEMENT
 
-DIGITS = (6, 9, 12)
 # Checks take at most this long, or as long as the method did.
 CHECK_SECONDS = 20.0
 
@@ -30,29 +27,7 @@ class Findings:
 
 def can_confirm_soon(form: Form) -> bool:
     """Return whether the Pyomo oracle is likely to finish in seconds, and so worth waiting for."""
-    return sum(form.sizes[1:]) <= 60 if form.pairwise else np.prod(form.sizes[1:]) <= 150
-
-
-def tidy(record: Record, question: Question) -> None:
-    """Round the commitment to as few digits as cost next to nothing, and prove its value anew."""
-    assert record.best is not None
-    commitment, verdict = record.best
-    spare = record.value + record.tolerance - record.bound if record.settled else record.tolerance
-    loss = min(spare, record.tolerance / 10, AGREEMENT) if question.pessimistic else POLISHED
-    judge = Judge(record.form, replace(question, deadline=question.deadline.share(0.4)))
-    for digits in DIGITS:
-        rounded = _rounded(commitment, digits)
-        if np.array_equal(rounded, commitment):
-            return
-        if question.pessimistic:
-            if not verdict.closed or judge.question.deadline.passed():
-                return
-            found: Verdict | None = judge.ask(rounded)
-        else:
-            found = _nearby_equilibrium(record.form, rounded, verdict)
-        if found is not None and found.low >= verdict.low - loss:
-            record.best = (rounded, found)
-            return
+    return sum(form.sizes[1:]) <= 60 if form.pairwise else math.prod(form.sizes[1:]) <= 150
 
 
 def complete(record: Record, question: Question, findings: Findings) -> None:
@@ -100,18 +75,3 @@ def confirm(record: Record, question: Question, second: Oracle, findings: Findin
 
 def _ask(form: Form, question: Question, commitment: Array, deadline: Deadline) -> Verdict:
     return Judge(form, replace(question, deadline=deadline)).ask(commitment)
-
-
-def _nearby_equilibrium(form: Form, commitment: Array, verdict: Verdict) -> Verdict | None:
-    polished = verdict.reply and polish(form, commitment, verdict.reply, False)
-    if not polished:
-        return None
-    return Verdict(form.value_and_regrets((commitment, *polished[1]))[0], 1.0, polished[1])
-
-
-def _rounded(strategy: Array, digits: int) -> Array:
-    """Round to decimals that sum to exactly 1, by largest remainders."""
-    scaled = strategy * 10**digits
-    units = np.floor(scaled)
-    units[np.argsort(units - scaled, kind="stable")[: 10**digits - int(units.sum())]] += 1
-    return units / 10**digits

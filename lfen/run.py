@@ -19,11 +19,13 @@ from lfen import finish
 from lfen.assembly import assemble, step_of
 from lfen.methods import choose_method, run_method
 from lfen.result import Result, Step
+from lfen.rounding import tidy
 from lfen.settings import FORMULATIONS, Settings
 from oracles.choice import choose_oracle, mip_oracle
 from oracles.contract import NO_CUTOFF, Oracle
 from oracles.deadline import Deadline
 from oracles.record import Record
+from oracles.scales import spans_too_much
 
 # Shares of the time limit that are kept for the last steps, with and without a second oracle.
 FOR_CONFIRMING, FOR_ROUNDING = 0.15, 0.03
@@ -61,6 +63,11 @@ class Run:
         self.record.started = started
         if pairwise is not None:
             self.record.note("This normal-form game is a polymatrix game, and was solved as one.")
+        if spans_too_much(form):
+            self.record.note(
+                "A player's payoffs span many orders of magnitude. Differences below 1e-9 of a "
+                "player's range count as ties, so use smaller penalties if the answer looks odd."
+            )
         self.method = "evaluate" if commitment is not None else choose_method(form, settings)
         # A formulation's solver need not suit the oracle, which only looks at its answer.
         solver = "auto" if self.method in FORMULATIONS else settings.solver
@@ -114,7 +121,9 @@ class Run:
     def _search(self) -> None:
         settings, record = self.settings, self.record
         dask = settings.parallel == "dask"
-        with Pool(self.form, settings.n_jobs, dask, settings.scheduler, record.note) as pool:
+        with Pool(
+            record, self.question.deadline, settings.n_jobs, dask, settings.scheduler
+        ) as pool:
             if self.commitment is not None:
                 evaluator = Evaluator(record, self.question, pool, None)
                 verdict = evaluator(self.commitment, NO_CUTOFF, self.method)
@@ -135,7 +144,7 @@ class Run:
         if self.record.best is None:
             return
         if self.commitment is None:
-            finish.tidy(self.record, self.question)
+            tidy(self.record, self.question)
         finish.complete(self.record, self.question, self.findings)
         if self.second is not None:
             finish.confirm(self.record, self.question, self.second, self.findings)

@@ -27,6 +27,9 @@ SECONDS_PER_ROW = 1e-4
 # CBC prints the bound of an unfinished search to three decimals.
 CBC_ROUNDING = 1e-3
 
+# CPLEX's status when time runs out before a first solution, which Pyomo calls an error.
+CPLEX_NO_TIME = 108
+
 # How the free editions of CPLEX and Gurobi refuse a model.
 SIZE_LIMITS = ("Error  1016", "size-limited")
 
@@ -245,6 +248,8 @@ def _solve_legacy(
     solver = pyo.SolverFactory(name)
     results = solver.solve(model, options=options, timelimit=seconds, load_solutions=False)
     ending, endings = results.solver.termination_condition, pyo.TerminationCondition
+    if name == "cplex_direct" and solver._solver_model.solution.get_status() == CPLEX_NO_TIME:
+        return NOTHING
     if ending in (endings.infeasible, endings.infeasibleOrUnbounded):
         return INFEASIBLE
     stopped = (endings.maxTimeLimit, endings.intermediateNonInteger, endings.noSolution)

@@ -11,7 +11,7 @@ import numpy as np
 
 from games.form import Form, Reply
 from games.model import Array
-from oracles.tolerances import STRICT, TIE
+from oracles.tolerances import CLEARANCE, STRICT, TIE
 
 # Indifference conditions that are closer than this to dependent do not fix the probabilities.
 SINGULAR = 1e-8
@@ -35,7 +35,12 @@ class Cell:
 
     def escapes(self, margin: float) -> Array:
         """Return a row for each way to leave the cell by a margin."""
-        return -self.rows - np.maximum(margin, 2 * self.ties)[:, None]
+        return -self.rows - margins(margin, self.ties)[:, None]
+
+
+def margins(margin: float, ties: Array) -> Array:
+    """Return by how much to break rows with these ties, so that a screen sees them broken."""
+    return np.maximum(margin, 1.5 * CLEARANCE / STRICT * ties)
 
 
 def cell_of(form: Form, commitment: Array, reply: Reply) -> Cell:

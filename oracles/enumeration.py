@@ -15,6 +15,7 @@ from oracles import faces
 from oracles.contract import COMMITTED, NO_CUTOFF, Verdict
 from oracles.deadline import Deadline
 from oracles.tableau import FIRST_ROW, least_cost
+from oracles.tolerances import TIE
 
 # The stack of tableaux grows with the cube of the followers' actions: 1 GB at most.
 MOST_ACTIONS = 400
@@ -31,11 +32,11 @@ def can_enumerate(form: Form) -> bool:
 class Walk:
     """A resumable search for the worst or the best equilibrium of an induced game."""
 
-    def __init__(self, induced: Form, pessimistic: bool, cutoff: float = NO_CUTOFF) -> None:
-        self.induced, self.pessimistic = induced, pessimistic
+    def __init__(self, induced: Form, pessimistic: bool, cutoff: float, tie: float = TIE) -> None:
+        self.induced, self.pessimistic, self.tie = induced, pessimistic, tie
         base, cross, cost, joint = _linear_data(induced, 1.0 if pessimistic else -1.0)
         self.starts = starts = np.array([span.stop - 1 for span in induced.spans])
-        self.alive = faces.undominated(base, cross, starts).nonzero()[0]
+        self.alive = faces.undominated(base, cross, starts, tie).nonzero()[0]
         n = len(self.alive)
         if n < len(base):
             base, cost = base[self.alive], cost[self.alive]
@@ -61,7 +62,7 @@ class Walk:
         """Visit as many faces as ``work`` tableau entries pay for. Return whether it is done."""
         count = max(1, work // self.tables[0].size)
         self.waiting = faces.walk(
-            *self.state, self.waiting, count, self.enough, self.found, self.probabilities
+            *self.state, self.waiting, count, self.enough, self.tie, self.found, self.probabilities
         )
         return self.waiting == 0 or self.found[faces.BEST] <= self.enough
 

@@ -24,7 +24,7 @@ from oracles.tableau import (
     pivot,
     restore,
 )
-from oracles.tolerances import PIVOT, STRICT, TIE
+from oracles.tolerances import PIVOT, TIE
 
 OPEN, ZERO, POSITIVE = 0, 1, 2
 
@@ -37,7 +37,7 @@ NUDGE = 1e-5
 
 
 @kernel
-def undominated(base: Array, cross: Array, starts: Indices) -> Indices:
+def undominated(base: Array, cross: Array, starts: Indices, tie: float) -> Indices:
     """Return 1 for each action that survives iterated strict dominance, else 0.
 
     Action i earns ``base[i] + cross[i] @ probabilities``; follower f's start at ``starts[f]``.
@@ -59,7 +59,7 @@ def undominated(base: Array, cross: Array, starts: Indices) -> Indices:
                                 if g != f and alive[j]:
                                     least = min(least, cross[better, j] - cross[worse, j])
                             lead += least
-                        if lead > STRICT:
+                        if lead > 4 * tie:
                             alive[worse], changed = 0, True
     return alive
 
@@ -106,7 +106,9 @@ def plant(
 
 
 @inner
-def _fix(table: Array, basic: Indices, nonbasic: Indices, columns: int, variable: int) -> int:
+def _fix(
+    table: Array, basic: Indices, nonbasic: Indices, columns: int, variable: int, tie: float
+) -> int:
     """Hold a variable at zero. Return the columns left, or 0 if it cannot be zero."""
     column = 0
     for c in range(1, columns):
@@ -115,8 +117,8 @@ def _fix(table: Array, basic: Indices, nonbasic: Indices, columns: int, variable
     for row in range(FIRST_ROW, len(basic)):
         if basic[row] == variable:
             level = table[row, 0]
-            if level > TIE:
-                column = entering(table, columns, row, -1.0, level - TIE, NUDGE)
+            if level > tie:
+                column = entering(table, columns, row, -1.0, level - tie, NUDGE)
                 if column == 0:
                     return 0
             else:
@@ -182,6 +184,7 @@ def _judge(
     cost: Array,
     joint: Array,
     point: Array,
+    tie: float,
     found: Array,
     reply: Array,
 ) -> None:
@@ -202,7 +205,7 @@ def _judge(
             for j in range(n):
                 utility += cross[i, j] * point[j]
             most, earned, mass = max(most, utility), earned + point[i] * utility, mass + point[i]
-        if most * mass - earned > STRICT or abs(mass - 1.0) > n * TIE:
+        if most * mass - earned > 4 * tie or abs(mass - 1.0) > n * tie:
             found[DOUBT] = min(found[DOUBT], value)
             return
     found[BEST] = value
@@ -225,6 +228,7 @@ def walk(
     waiting: int,
     faces: int,
     enough: float,
+    tie: float,
     found: Array,
     reply: Array,
 ) -> int:
@@ -245,8 +249,8 @@ def walk(
         waiting, columns, variable = top, levels[top, COLUMNS], levels[top, TO_FIX]
         if variable >= 0 and mark[variable] != ZERO:
             mark[variable] = ZERO
-            columns = _fix(table, basic, nonbasic, columns, variable)
-        status = restore(table, basic, nonbasic, columns, TIE, NUDGE) if columns else INFEASIBLE
+            columns = _fix(table, basic, nonbasic, columns, variable, tie)
+        status = restore(table, basic, nonbasic, columns, tie, NUDGE) if columns else INFEASIBLE
         if status == INFEASIBLE:
             continue
         bound = least_cost(table, columns)
@@ -257,7 +261,7 @@ def walk(
             continue
         variable, equilibrium = _choose(point, mark, columns)
         if equilibrium:
-            _judge(base, cross, starts, cost, joint, point, found, reply)
+            _judge(base, cross, starts, cost, joint, point, tie, found, reply)
         if variable < 0:
             continue
         for r in range(len(basic)):

@@ -90,7 +90,7 @@ def _search(
 def _differentiate(
     payoffs: Array, actions: Indices, x: Array, utilities: Array, system: Array
 ) -> float:
-    """Write each action's utility, and their Jacobian to ``system``. Return the leader's utility."""
+    """Write the actions' utilities and their Jacobian. Return the leader's utility."""
     size, followers = len(system), actions.shape[1]
     for i in range(size):
         if x[i] == 0.0:

@@ -29,15 +29,15 @@ def pure_reply(form: Form, profile: int) -> Reply:
     return tuple(pure(size, int(a)) for size, a in zip(form.sizes[1:], actions, strict=True))
 
 
-def pure_equilibria(induced: Form) -> tuple[np.ndarray, Array]:
+def pure_equilibria(induced: Form, tie: float = TIE) -> tuple[np.ndarray, Array]:
     """Return the numbers of the pure equilibria, and the leader's utility in each."""
-    stable = _stable(induced)
+    stable = _stable(induced, tie)
     return stable.ravel().nonzero()[0], payoff_table(induced, 0)[stable]
 
 
 def worst_pure_values(form: Form) -> Array:
     """Return, for each leader action, its worst pure equilibrium's utility; inf if it has none."""
-    values = np.where(_stable(form), payoff_table(form, 0), np.inf)
+    values = np.where(_stable(form, TIE), payoff_table(form, 0), np.inf)
     return values.reshape(form.sizes[0], -1).min(axis=1)
 
 
@@ -77,11 +77,11 @@ def best_commitment(form: Form, reply: Reply, margin: float = 0.0) -> tuple[floa
     return maximise(cell.slope[None], cell.rows) if margin and best[0] == -math.inf else best
 
 
-def _stable(form: Form) -> np.ndarray:
+def _stable(form: Form, tie: float) -> np.ndarray:
     stable = np.ones(form.sizes, bool)
     for follower in form.followers:
         table = payoff_table(form, follower)
-        stable &= table >= table.max(axis=follower, keepdims=True) - TIE
+        stable &= table >= table.max(axis=follower, keepdims=True) - tie
     return stable
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from games.form import Form, Reply
 from games.model import Array
 from oracles.contract import Verdict
-from oracles.tolerances import CLOSED, MARGIN, STRICT, TIE
+from oracles.tolerances import CLOSED, MARGIN, TIE
 
 
 class Record:
@@ -49,7 +49,7 @@ class Record:
     @property
     def margin(self) -> float:
         """How far inside its region to place a commitment, so that the gap can still close."""
-        return MARGIN if self.best is None else min(MARGIN, max(self.tolerance / 10, 2 * STRICT))
+        return MARGIN if self.best is None else min(MARGIN, self.tolerance / 10)
 
     @property
     def settled(self) -> bool:

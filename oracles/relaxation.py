@@ -9,6 +9,7 @@ any round, however inexact the solver.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -66,7 +67,7 @@ class Relaxation:
             form = form.joined()
         self.form = form
         self.outcomes = Outcomes(form)
-        self.highs = highspy.Highs()
+        self.highs: Any = highspy.Highs()  # its stubs lack some methods
         for option, value in {
             "output_flag": False,
             "presolve": "off",

@@ -9,6 +9,7 @@ from oracles import faces
 from oracles.enumeration import Walk, can_enumerate
 from oracles.profiles import can_list, pure_equilibria, pure_reply
 from oracles.sieve import bad_reply, good_reply
+from oracles.tolerances import CLEARANCE, TIE
 
 # The most work that a screen may do, in the unit of ``Walk.advance``: a few tenths of a second.
 MOST_WORK = 400_000_000
@@ -38,7 +39,7 @@ def screen(
 
     The effort is counted and not timed, so that the same commitment always looks the same.
     """
-    sign = 1 if pessimistic else -1
+    sign, tie = (1, CLEARANCE) if pessimistic else (-1, TIE)
     seen = Sighting(sign * math.inf, None, False)
 
     def keep(value: float, reply: Reply | None) -> Sighting:
@@ -46,7 +47,7 @@ def screen(
 
     only_pure = pure_followers or len(induced.followers) == 1
     if can_list(induced) and (only_pure or len(induced.followers) == 2 or not induced.pairwise):
-        profiles, values = pure_equilibria(induced)
+        profiles, values = pure_equilibria(induced, tie)
         if len(profiles):
             extreme = (sign * values).argmin()
             seen = keep(values[extreme], pure_reply(induced, profiles[extreme]))
@@ -60,7 +61,7 @@ def screen(
         seen = (keep(*found) if found else seen)._replace(work=SIEVE_WORK)
     if not walkable or (pessimistic and seen.value <= cutoff):
         return seen
-    walk = Walk(induced, pessimistic, cutoff)
+    walk = Walk(induced, pessimistic, cutoff, tie)
     walk.advance(work)
     seen = keep(sign * walk.found[faces.BEST], walk.reply())
     return seen._replace(complete=walk.waiting == 0, work=walk.work)

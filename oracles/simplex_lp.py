@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from games.form import distribution
 from games.model import Array
 from oracles.tableau import COST, FIRST_ROW, INFEASIBLE, STEER, kernel, least_cost, restore
 from oracles.tolerances import PIVOT
@@ -15,6 +16,12 @@ def maximise(caps: Array, rows: Array) -> tuple[float, Array]:
     """
     values, points = maximise_each(caps, rows, np.zeros((1, caps.shape[1])))
     return float(values[0]), points[0]
+
+
+def nearest(point: Array, rows: Array) -> Array | None:
+    """Return the distribution with ``rows @ x >= 0`` that lowers ``point``'s entries least."""
+    value, found = maximise(np.eye(len(point)) - point[:, None], rows)
+    return None if value == -np.inf else distribution(found)
 
 
 def maximise_each(caps: Array, rows: Array, choices: Array) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ from oracles.tree import Tree
 
 @dataclass(frozen=True)
 class SpatialOracle:
-    """Runs ``Tree`` on the induced game, with the leader's payoff turned over for the worst case."""
+    """Runs ``Tree`` on the induced game, whose leader is opposed for the worst case."""
 
     name: str = "spatial"
 

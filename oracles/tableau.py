@@ -7,6 +7,8 @@ minimise, and is only ever pivoted, so bounds read from it hold whatever was nud
 rows must end non-negative. No variable exceeds 1 at a point of interest.
 """
 
+from typing import Any
+
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
@@ -20,10 +22,14 @@ STEER, COST, FIRST_ROW = 0, 1, 2
 FEASIBLE, INFEASIBLE, STUCK = 0, 1, 2
 
 # Reassociation lets loops vectorise; infinities keep their meaning.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract"},
+    "no_cfunc_wrapper": True,
+}
 kernel = njit(cache=True, nogil=True, **_OPTIONS)
 # For functions that only kernels call and that allocate nothing. They compile much faster.
-inner = njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)
+inner = njit(**_OPTIONS | {"no_cpython_wrapper": True, "_nrt": False})
 
 
 @inner

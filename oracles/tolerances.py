@@ -11,6 +11,10 @@ CLOSED = 2e-7
 # the oracles could not tell them from ties.
 STRICT = 4 * TIE
 
+# A pessimistic search counts replies with this much regret as equilibria. Otherwise it would
+# creep up to the edge of TIE, where another program's rounding could decide the other way.
+CLEARANCE = 10 * STRICT
+
 # How far inside its region a returned commitment lies, as a distance between probabilities.
 # Rounding to six decimals moves it less than that.
 MARGIN = 5e-6
@@ -33,3 +37,6 @@ NEARBY = 0.05
 # What a MIP solver may violate a row or an integrality by. It exceeds TIE, so that no
 # equilibrium is cut off; the false ones that it lets in are caught by the regret check.
 FEASIBILITY = 1e-8
+
+# Scaled payoffs that differ by less than this were equal before they were scaled.
+ROUNDING = 1e-15

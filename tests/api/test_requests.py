@@ -1,0 +1,123 @@
+"""Wrong requests are refused with their cause, and trouble in a run is reported."""
+
+import doctest
+
+import numpy as np
+import pytest
+from reference import random_game, worst_and_best
+
+import lfen
+import lfen.api
+from lfen.landscape import landscape
+from oracles.contract import Verdict
+
+GAME = random_game("normal_form", (3, 3, 3), 9)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "said"),
+    [
+        ({"mode": "pesimistic"}, "did you mean pessimistic"),
+        ({"method": "formulation_3"}, "method=exact"),
+        ({"method": "local", "mode": "optimistic", "followers_play": "pure"}, "method=exact"),
+        ({"method": "blackbox", "leader_plays": "pure"}, "implicit_enumeration"),
+        ({"method": "implicit_enumeration"}, "leader_plays=pure"),
+        ({"solver": "cbc"}, "solver=scip"),
+        ({"oracle": "spatial", "followers_play": "pure"}, "mixed followers"),
+        ({"time_limit": 0}, "positive number"),
+        ({"time_limit": float("nan")}, "positive number"),
+        ({"gap": -1}, "gap"),
+        ({"seed": 1.5}, "whole number"),
+        ({"n_jobs": 0}, "n_jobs"),
+        ({"max_evaluations": True}, "max_evaluations"),
+        ({"cache": 3}, "folder"),
+        ({"scheduler": "tcp://127.0.0.1:1"}, "parallel=dask"),
+        ({"options": {"stage": []}}, "did you mean stages"),
+        ({"options": {"stages": ["seed"]}}, "did you mean seeds"),
+        ({"method": "exact", "options": {"tasks": 2}}, "no options"),
+        ({"options": {"rbfopt": {"rfb": "cubic"}}}, "did you mean rbf"),
+        ({"options": {"rbfopt": {"rbf": "cubical"}}}, "rbf='cubical'"),
+        ({"options": {"rbfopt": {"num_global_searches": "3"}}}, "int"),
+        ({"options": {"rbfopt": {"global_search_method": "solver"}}}, "Bonmin"),
+    ],
+)
+def test_a_wrong_setting_is_named(keywords, said):
+    with pytest.raises(lfen.InputError, match=said):
+        lfen.solve(GAME, **keywords)
+
+
+@pytest.mark.parametrize(
+    ("strategy", "said"),
+    [
+        ([0.5, 0.5], "3 probabilities"),
+        ([0.5, 0.6, -0.1], "negative"),
+        ([0.5, 0.5, np.nan], "NaN"),
+        ([0.5, 0.5, 0.5], "sums to 1.5"),
+        ("even", "3 probabilities"),
+    ],
+)
+def test_a_strategy_must_be_a_distribution(strategy, said):
+    with pytest.raises(lfen.InputError, match=said):
+        lfen.evaluate(GAME, strategy)
+
+
+def test_an_array_is_not_a_game():
+    with pytest.raises(lfen.InputError, match="NormalFormGame"):
+        lfen.solve(GAME.payoffs)
+
+
+def test_a_named_oracle_is_never_replaced():
+    with pytest.raises(lfen.InputError, match="one or two followers"):
+        lfen.solve(random_game("normal_form", (2, 2, 2, 2), 0), oracle="enumeration")
+
+
+def test_a_named_solver_is_used():
+    assert lfen.evaluate(GAME, [1, 0, 0], solver="scip").oracle == "mip/scip"
+
+
+def test_a_disagreement_is_reported_and_the_lower_value_kept(monkeypatch):
+    monkeypatch.setattr("oracles.mip.MipOracle.__call__", lambda *_: Verdict(0.0, 0.0, None))
+    result = lfen.solve(GAME, max_evaluations=20)
+    assert (result.confirmation, result.value) == ("disagreed", GAME.payoffs[0].min())
+    assert any("DISAGREE" in note for note in result.notes)
+
+
+def test_a_solver_that_fails_midway_loses_nothing(monkeypatch):
+    def fail(*_, **__):
+        raise lfen.SolverError("it crashed")
+
+    monkeypatch.setattr("blackbox.search.Search.go_on", fail)
+    result = lfen.solve(GAME)
+    assert result.value == pytest.approx(worst_and_best(GAME.payoffs, result.leader_strategy)[0])
+    assert "it crashed" in result.notes[0]
+    monkeypatch.setattr("blackbox.search.Search.start", fail)
+    with pytest.raises(lfen.SolverError):
+        lfen.solve(GAME)
+
+
+def test_ctrl_c_carries_the_best_answer():
+    def interrupt(step):
+        if step.value is not None:
+            raise KeyboardInterrupt
+
+    with pytest.raises(lfen.Interrupted) as caught:
+        lfen.solve(GAME, progress=interrupt)
+    result = caught.value.result
+    assert result.interrupted
+    assert result.value == pytest.approx(worst_and_best(GAME.payoffs, result.leader_strategy)[0])
+
+
+def test_no_time_gives_no_false_value():
+    result = lfen.solve(GAME, "optimistic", "formulation_3", time_limit=1e-6)
+    assert (result.status, result.value) == ("no_solution", None)
+    assert result.upper_bound == pytest.approx(GAME.payoffs[0].max())
+
+
+def test_the_landscape_holds_both_values():
+    points, worst, best = landscape(GAME, "mixed", 0.3)
+    for k in (0, 7, len(points) - 3):
+        assert (worst[k], best[k]) == pytest.approx(worst_and_best(GAME.payoffs, points[k]))
+
+
+def test_the_docstring_example():
+    assert doctest.testmod(lfen.api) == (0, 3)

@@ -1,0 +1,93 @@
+"""RBFOpt's adapter, and what the search finds."""
+
+import inspect
+import logging
+import os
+import pickle
+
+import numpy as np
+import pytest
+from reference import random_game, worst_and_best
+
+import lfen
+from blackbox.rbf import RbfRun, check_settings, minimise_model, tunable_settings
+from blackbox.search import STAGES
+
+PEAK = np.array([0.7, 0.0, 0.3])
+SETTINGS = {"max_evaluations": 40, "global_search_method": "sampling"}
+
+
+def hill(strategy):
+    return -float(((strategy - PEAK) ** 2).sum())
+
+
+def test_rbfopt_finds_a_peak_on_a_face_through_our_stand_in_for_bonmin(monkeypatch):
+    calls = []
+    monkeypatch.setattr(
+        "blackbox.rbf.minimise_model", lambda *a: calls.append(a) or minimise_model(*a)
+    )
+    run = RbfRun(3, 0, SETTINGS)
+    run.advance(hill)
+    assert calls
+    assert run.finished
+    assert max(run.values.values()) > -1e-3
+
+
+def test_the_seam_still_fits_rbfopt():
+    import rbfopt
+
+    theirs = inspect.signature(rbfopt.rbfopt_aux_problems.minimize_rbf).parameters
+    assert len(theirs) == len(inspect.signature(minimise_model).parameters)
+    defaults = rbfopt.RbfoptSettings()
+    check_settings({name: getattr(defaults, name) for name in tunable_settings()})
+
+
+def test_a_paused_run_takes_the_path_of_an_unbroken_one():
+    whole, paused = RbfRun(3, 1, SETTINGS), RbfRun(3, 1, SETTINGS)
+    whole.advance(hill)
+    while not paused.finished:
+        answers = iter(range(3))
+        try:
+            paused.advance(lambda strategy, left=answers: hill(strategy) + 0 * next(left))
+        except StopIteration:
+            paused = pickle.loads(pickle.dumps(paused))
+    assert paused.values == whole.values
+
+
+def test_rbfopt_leaves_the_process_as_it_was(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "7")
+    level = logging.getLogger("pyomo.core").level
+    np.random.seed(5)
+    RbfRun(3, 0, SETTINGS | {"max_evaluations": 8}).advance(hill)
+    assert np.random.random() == np.random.RandomState(5).random()
+    assert (os.environ["OMP_NUM_THREADS"], logging.getLogger("pyomo.core").level) == ("7", level)
+
+
+def test_rbfopts_settings_reach_it():
+    options = {"runs": 1, "rbfopt": {"max_evaluations": 9}}
+    result = lfen.solve(random_game("polymatrix", (4, 4, 4), 3), method="rbfopt", options=options)
+    assert result.evaluations == 9
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_the_search_alone_reaches_the_proven_supremum(seed):
+    game = random_game("polymatrix", (5, 5, 5), seed)
+    proof = lfen.solve(game, method="exact")
+    found = lfen.solve(game, max_evaluations=3000, options={"bound_share": 0})
+    assert proof.status == "optimal"
+    assert 0.999 * proof.upper_bound <= found.value <= proof.upper_bound + 1e-6
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_each_stage_alone_gives_a_true_value(stage):
+    game = random_game("normal_form", (4, 3, 3), 7)
+    result = lfen.solve(game, max_evaluations=200, options={"stages": [stage], "bound_share": 0})
+    assert stage in {step.stage for step in result.trace}
+    assert result.value == pytest.approx(worst_and_best(game.payoffs, result.leader_strategy)[0])
+
+
+def test_proofs_go_below_the_optimistic_optimum_in_normal_form():
+    game = random_game("normal_form", (3, 3, 3), 101)
+    worst, best = (lfen.solve(game, mode, "exact") for mode in ("pessimistic", "optimistic"))
+    assert worst.status == "optimal"
+    assert worst.upper_bound < best.value - 5
