@@ -63,9 +63,10 @@ def calls(jobs: Jobs) -> str:
 
 
 def oracle_seconds(jobs: Jobs) -> str:
-    """Mean seconds of one oracle call, counting calls that reached the time limit"""
+    """Median seconds of one oracle call, since a process's first call also loads the oracle"""
     times = [job["seconds_to_value" if job["status"] == "optimal" else "seconds"] for job in jobs]
-    return _mean([{"time": time} for time in times], "time", ".3g")
+    known = [float(time) for time in times if time]
+    return f"{median(known):.3g}" if known else "-"
 
 
 class Layout(NamedTuple):

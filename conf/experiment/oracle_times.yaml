@@ -8,6 +8,7 @@ defaults:
 experiment:
   quick:
     actions: 5,10
+    seeds: range(3)
     time_limit: 10
 
 method:

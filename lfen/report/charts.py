@@ -51,6 +51,7 @@ def progress(result: Result) -> Canvas | None:
     style: dict[str, Any] = {"drawstyle": "steps-post", "marker": "o", "markevery": [-1]}
     axes.plot(seconds, bounds, color=ORANGE, linestyle="--", label="Upper bound", **style)
     axes.plot(seconds, values, color=BLUE, label="Best proven value", **style)
+    axes.update_datalim([(0, result.value)])
     axes.set(xlim=(0, None), xlabel="Seconds", ylabel=f"Utility of {label(result.leader)}")
     figure.legend(loc="outside upper center", ncols=2, frameon=False)
     tidy(axes)

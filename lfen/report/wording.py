@@ -7,7 +7,7 @@ from lfen.result import Result
 STATUSES = {
     "optimal": "optimal: the value meets the upper bound",
     "feasible": "feasible: the value is proven, and a better commitment may exist",
-    "no_solution": "no_solution: nothing was verified in time; raise time_limit",
+    "no_solution": "no_solution: nothing was verified in time",
     "infeasible": "infeasible: the followers have no pure equilibrium; try followers_play=mixed",
 }
 EVALUATED = {

@@ -100,7 +100,7 @@ def test_a_report_without_a_solution_drops_older_figures(empty, tmp_path):
     (tmp_path / "figures").mkdir()
     (tmp_path / "figures/cases.pdf").touch()
     empty.report(tmp_path)
-    assert "raise time_limit" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "nothing was verified" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert not list((tmp_path / "figures").iterdir())
 
 

@@ -1,4 +1,4 @@
 # A rehearsal of hydra/launcher=slurm, which starts all jobs at once on this machine.
 defaults:
   - submitit_local
-  - resources
+  - shared/resources@_here_
