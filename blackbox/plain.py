@@ -33,7 +33,7 @@ def plain_search(evaluator: Evaluator, options: PlainOptions, seed: int) -> None
     """Search until every run of RBFOpt ends, nothing is left to spend, or the bound is met."""
     record = evaluator.record
     if record.form.sizes[0] == 1:
-        evaluator(np.ones(1), -math.inf, STAGE)
+        record.tighten(evaluator(np.ones(1), -math.inf, STAGE).high, STAGE)
         return
     shares = split_evenly(evaluator.left, options.runs)
     limits = dict.fromkeys(("max_evaluations", "max_iterations", "max_cycles"), 4 * shares[0])

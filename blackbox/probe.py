@@ -35,7 +35,7 @@ class Probe:
         self.pessimistic = judge.question.pessimistic
         self.pure_followers = judge.question.pure_followers
         # Without the walk, a screen often misses the worst equilibrium.
-        self.reliable = self.pure_followers or can_enumerate(self.form)
+        self.reliable = self.form.only_pure(self.pure_followers) or can_enumerate(self.form)
         fitting = SIFTED_OUTCOMES // math.prod(self.form.sizes[1:])
         self.can_sift = self.pessimistic and fitting >= SMALLEST_BATCH
         self.batch = max(SMALLEST_BATCH, min(fitting, LARGEST_BATCH))

@@ -25,8 +25,7 @@ def enumerate_actions(
     Bounds are computed lazily: an action whose pure equilibria already rule it out gets no LP.
     """
     form = record.form
-    mixing = not pure_followers and len(form.followers) > 1
-    first = TO_BOUND if mixing and can_relax(form) else TO_JUDGE
+    first = TO_JUDGE if form.only_pure(pure_followers) or not can_relax(form) else TO_BOUND
     bounds = [_first_bound(record, a, pessimistic, deadline) for a in range(form.sizes[0])]
     waiting = [(False, -bound, action, first) for action, bound in enumerate(bounds)]
     heapq.heapify(waiting)

@@ -12,6 +12,9 @@ from oracles.tree import Tree
 
 STAGE = "pure profiles"
 
+# With mixed followers the pure profiles only give the tree a good start.
+SEEDING_SECONDS = 4.0
+
 
 def correlated_bound(record: Record, deadline: Deadline) -> None:
     """Bound every mode by the correlated LP, or by as much of it as fits before the deadline."""
@@ -38,13 +41,13 @@ def best_pure_profile(record: Record, deadline: Deadline) -> float:
 
 def solve_optimistic(record: Record, pure_followers: bool, deadline: Deadline) -> None:
     """Close the gap, or narrow it until the deadline."""
-    if pure_followers or len(record.form.followers) == 1:
+    if record.form.only_pure(pure_followers):
         record.tighten(best_pure_profile(record, deadline.share(0.9)), STAGE)
         if not record.settled:
             correlated_bound(record, deadline)
         return
     if can_list(record.form):
-        best_pure_profile(record, deadline.within(min(3.0, deadline.left() / 5)))
+        best_pure_profile(record, deadline.share(0.5).within(SEEDING_SECONDS))
     tree = Tree(record)
     while not (tree.finished or deadline.passed()):
         tree.step(deadline)

@@ -25,7 +25,7 @@ from oracles.region import Region
 from oracles.relaxation import Relaxation, Start
 from oracles.screen import screen
 from oracles.simplex_lp import maximise
-from oracles.tolerances import TIE
+from oracles.tolerances import CLOSED, TIE
 from oracles.tree import MOST_OPEN, split
 
 STAGE = "pessimistic proof"
@@ -44,12 +44,13 @@ class Disjunctions:
     """An anytime, best-bound-first search that writes to a record.
 
     Where only pure replies matter, each pure profile that is an equilibrium somewhere starts a
-    tree of its own, so that commitments without one are never counted.
+    tree of its own, so that commitments without one are never counted. That search is
+    finite and cheap, so it goes on past the gap to the supremum itself.
     """
 
     def __init__(self, record: Record, evaluate: Evaluate, pure_followers: bool) -> None:
         self.record, self.evaluate, self.form = record, evaluate, record.form
-        self.only_pure = pure_followers or len(self.form.followers) == 1
+        self.only_pure = self.form.only_pure(pure_followers)
         self.order = itertools.count()
         self.open: list[tuple[float, int, Node]] = []
         self.closed = -math.inf  # the highest bound among pieces that are no longer open
@@ -65,7 +66,8 @@ class Disjunctions:
     @property
     def finished(self) -> bool:
         """Whether more work cannot lower the bound."""
-        return self._top() <= self.closed or len(self.open) > MOST_OPEN or self.record.settled
+        settled = self.record.settled and not self.only_pure
+        return settled or self._top() <= self.closed or len(self.open) > MOST_OPEN
 
     def step(self, deadline: Deadline) -> None:
         """Bound the most promising piece, try its best point, and split it if need be."""
@@ -84,7 +86,7 @@ class Disjunctions:
         return max(waiting, -self.open[0][0]) if self.open else waiting
 
     def _cutoff(self) -> float:
-        return self.record.value + 0.9 * self.record.tolerance
+        return self.record.value + (CLOSED if self.only_pure else 0.9 * self.record.tolerance)
 
     def _push(self, bound: float, node: Node) -> None:
         if bound > self._cutoff():

@@ -74,6 +74,10 @@ class Form:
         """Whether no term has more than two players, as in a polymatrix game."""
         return len(self.terms[0].scope) == 2
 
+    def only_pure(self, pure_followers: bool) -> bool:
+        """Return whether pure replies are all that matter. A lone follower's extremes are pure."""
+        return pure_followers or len(self.sizes) == 2
+
     @cached_property
     def spans(self) -> tuple[slice, ...]:
         """Where each player's actions lie in a vector over all players' actions."""

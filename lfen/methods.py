@@ -10,13 +10,13 @@ from games.errors import InputError
 from games.form import Form
 from lfen.settings import FORMULATIONS, Settings
 from oracles.contract import Prover
-from oracles.profiles import MOST_PROFILES, can_list
+from oracles.profiles import can_list
 from oracles.relaxation import can_relax
 from oracles.solvers import choose_solver
 from oracles.tree import Tree
 
 # The most of the time that the first upper bound may take.
-FIRST_BOUND_SHARE = 0.25
+FIRST_BOUND_SHARE = 0.15
 # The pessimistic exact method is the search with the shares of search and proof turned round.
 PROVING = SearchOptions(patience=10, bound_share=0.8)
 
@@ -24,8 +24,8 @@ PROVING = SearchOptions(patience=10, bound_share=0.8)
 def choose_method(form: Form, settings: Settings) -> str:
     """Return the method that will run, or say why the named one has no meaning here."""
     method = settings.method
-    only_pure = settings.pure_followers or len(form.followers) == 1
-    listable = settings.pure_leader or (can_list(form) if only_pure else can_relax(form))
+    only_pure = form.only_pure(settings.pure_followers)
+    listable = settings.pure_leader or _provable(form, settings)
     if method == "auto":
         searching = settings.pessimistic and not (settings.pure_leader or only_pure)
         method = "blackbox" if searching or not listable else "exact"
@@ -33,8 +33,7 @@ def choose_method(form: Form, settings: Settings) -> str:
         return "implicit_enumeration"
     if method == "exact" and not listable:
         raise InputError(
-            "this game is too large for method=exact, which handles up to "
-            f"{MOST_PROFILES:,} pure profiles of pure followers: use method=blackbox"
+            "this game has too many outcomes for method=exact to hold: use method=blackbox"
         )
     if method in (*FORMULATIONS, "local"):
         if settings.pessimistic:
@@ -86,13 +85,21 @@ def run_method(method: str, settings: Settings, evaluator: Evaluator) -> None:
         else:
             search = Search(evaluator, PROVING if method == "exact" else options, settings.seed)
             search.start()
-            search.go_on(_prover(settings, evaluator), until_proven=method == "exact")
+            prover = _prover(settings, evaluator)
+            if method == "exact" and prover and record.form.only_pure(settings.pure_followers):
+                while not (prover.finished or evaluator.spent):
+                    prover.step(deadline)
+            else:
+                search.go_on(prover, until_proven=method == "exact")
+
+
+def _provable(form: Form, settings: Settings) -> bool:
+    return can_list(form) if form.only_pure(settings.pure_followers) else can_relax(form)
 
 
 def _prover(settings: Settings, evaluator: Evaluator) -> Prover | None:
     record = evaluator.record
-    only_pure = settings.pure_followers or len(record.form.followers) == 1
-    if not (can_list(record.form) if only_pure else can_relax(record.form)):
+    if not _provable(record.form, settings):
         return None
     if settings.pessimistic:
         return Disjunctions(record, evaluator, settings.pure_followers)

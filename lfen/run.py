@@ -26,11 +26,14 @@ from oracles.contract import NO_CUTOFF, Oracle
 from oracles.deadline import Deadline
 from oracles.record import Record
 from oracles.scales import spans_too_much
+from oracles.warmup import warm_up
 
 # Shares of the time limit that are kept for the last steps, with and without a second oracle.
 FOR_CONFIRMING, FOR_ROUNDING = 0.15, 0.03
 # No single oracle call of a search may take more than this share of the time limit.
 PER_CALL = 0.4
+# Loading the kernels is quicker than this. Compiling them is not charged to the time limit.
+COMPILING_SECONDS = 3.0
 
 
 class Interrupted(KeyboardInterrupt):
@@ -52,7 +55,6 @@ class Run:
         commitment: Array | None = None,
     ) -> None:
         """With a ``commitment``, only that one is evaluated."""
-        started = time.time()
         self.game, self.settings, self.commitment = game, settings, commitment
         self.progress = progress
         pairwise = None
@@ -60,7 +62,6 @@ class Run:
             pairwise = as_polymatrix(game)
         self.form = form = Form.of(pairwise or game)
         self.record = Record(form, settings.gap, self._report if progress else None)
-        self.record.started = started
         if pairwise is not None:
             self.record.note("This normal-form game is a polymatrix game, and was solved as one.")
         if spans_too_much(form):
@@ -75,7 +76,11 @@ class Run:
         self.second = self._second_oracle(oracle, solver)
         folder = None if settings.cache is None else Path(settings.cache).expanduser().absolute()
         cache = Cache(f"{game.fingerprint} {form.pairwise}", folder)
-        deadline = Deadline(started + settings.time_limit)
+        loading = time.time()
+        warm_up()
+        if time.time() - loading > COMPILING_SECONDS:
+            self.record.started = time.time()
+        deadline = Deadline(self.record.started + settings.time_limit)
         self.question = Question(
             settings.pessimistic, settings.pure_followers, oracle, cache, deadline
         )

@@ -55,7 +55,7 @@ def mip_oracle(form: Form, solver: str, pure_followers: bool) -> MipOracle:
 
 def choose_oracle(form: Form, name: str, solver: str, pure_followers: bool) -> Oracle:
     """Return the named oracle. For "auto" that is the fastest, or "mip" if a solver is named."""
-    only_pure = pure_followers or len(form.followers) == 1  # one follower's extremes are pure
+    only_pure = form.only_pure(pure_followers)
     enumerable = can_list(form) if only_pure else can_enumerate(form)
     if name == "auto":
         own = "enumeration" if enumerable else "mip" if form.pairwise else "spatial"

@@ -45,8 +45,8 @@ class Outcomes:
                 numbers = self.starts[t] + np.arange(table.size).reshape(table.shape)
                 columns.append(np.moveaxis(numbers, axis, 0).reshape(size, -1))
                 payoffs.append(np.moveaxis(table, axis, 0).reshape(size, -1))
-            self.columns.append(np.hstack(columns))
-            self.payoffs.append(np.hstack(payoffs))
+            self.columns.append(np.ascontiguousarray(np.hstack(columns)))
+            self.payoffs.append(np.ascontiguousarray(np.hstack(payoffs)))
             self.first_contexts.append(columns[0].shape[1])
             self.action[player, self.columns[-1]] = np.arange(size)[:, None]
             self.context[player, self.columns[-1]] = np.arange(self.columns[-1].shape[1])

@@ -45,7 +45,7 @@ def screen(
     def keep(value: float, reply: Reply | None) -> Sighting:
         return Sighting(value, reply, False) if reply and sign * value < sign * seen.value else seen
 
-    only_pure = pure_followers or len(induced.followers) == 1
+    only_pure = induced.only_pure(pure_followers)
     if can_list(induced) and (only_pure or len(induced.followers) == 2 or not induced.pairwise):
         profiles, values = pure_equilibria(induced, tie)
         if len(profiles):

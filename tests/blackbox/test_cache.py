@@ -107,8 +107,9 @@ def test_a_read_only_or_full_cache_changes_no_answer(pragma, said, tmp_path, mon
     monkeypatch.setattr(sqlite3, "connect", limited)
     settings = {"method": "rbfopt", "max_evaluations": 70}
     settings["options"] = {"rbfopt": {"global_search_method": "sampling"}}
-    result = lfen.solve(GAME, cache=tmp_path, **settings)
-    assert answer(result) == answer(lfen.solve(GAME, **settings))
+    game = random_game("polymatrix", (4, 8, 8), 0)
+    result = lfen.solve(game, cache=tmp_path, **settings)
+    assert answer(result) == answer(lfen.solve(game, **settings))
     assert said in result.notes[0]
     assert lfen.evaluate(TIED, [0.25, 0.75], cache=tmp_path).cache_hits == 1
 

@@ -1,0 +1,102 @@
+"""Times the oracles side by side: python -m scripts.benchmark_oracles"""
+
+import statistics
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+import lfen
+from games.form import Form
+from oracles.choice import choose_oracle
+from oracles.deadline import Deadline
+from oracles.solvers import SOLVERS, is_installed
+from scripts.harness import KINDS, Scale, games, header, main, mean, row
+
+
+def timed(call: Callable[[], object]) -> float:
+    """Return the seconds of a call, as the median of several if it is quick."""
+    times: list[float] = []
+    while sum(times) < 0.1:
+        started = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - started)
+    return statistics.median(times)
+
+
+def induced_games(kind: str, actions: int, seeds: range, players: int = 3) -> list[Form]:
+    """Return what a random sparse commitment leaves of each game."""
+    return [
+        Form.of(game).at(np.random.default_rng(seed).dirichlet(np.full(actions, 0.3)))
+        for seed, game in zip(seeds, games(kind, actions, seeds, players), strict=True)
+    ]
+
+
+def oracle_seconds(forms: list[Form], name: str, solver: str, limit: float) -> float:
+    """Return the mean time of a pessimistic call. One that is cut off counts as long as it took."""
+    oracle = choose_oracle(forms[0], name, solver, pure_followers=False)
+    oracle(forms[0], True, Deadline.after(1.0))  # starts the solver's process
+
+    def call(form: Form) -> None:
+        oracle(form, True, Deadline.after(limit))
+
+    return mean(timed(partial(call, form)) for form in forms)
+
+
+def paper(scale: Scale) -> None:
+    """milliseconds per call in normal form with 10 actions"""
+    forms = induced_games("normal_form", 10, scale.seeds(5))
+    ours, scip = (oracle_seconds(forms, o, "auto", scale.seconds(30)) for o in ("auto", "mip"))
+    header("auto", "the paper's model on SCIP", "ratio")
+    row(1e3 * ours, 1e3 * scip, scip / ours)
+
+
+def quantecon(scale: Scale) -> None:
+    """milliseconds per call in normal form, against vertex_enumeration"""
+    from quantecon import game_theory
+
+    def peer(form: Form) -> None:
+        _, first, second = form.terms[0].payoffs[:, 0]
+        players = [game_theory.Player(first), game_theory.Player(second.T)]
+        game_theory.vertex_enumeration(game_theory.NormalFormGame(players))
+
+    peer(induced_games("normal_form", 3, range(1))[0])
+    header("actions", "enumeration", "QuantEcon", "ratio")
+    for actions in (10, 12, 15):
+        forms = induced_games("normal_form", actions, scale.seeds(3))
+        ours = oracle_seconds(forms, "enumeration", "auto", scale.seconds(60))
+        theirs = mean(timed(partial(peer, form)) for form in forms)
+        row(actions, 1e3 * ours, 1e3 * theirs, theirs / ours)
+
+
+def choice(scale: Scale) -> None:
+    """milliseconds per call of every installed oracle, each cut off at the time limit"""
+    solvers = [name for name in SOLVERS if is_installed(name)]
+    oracles = [(name, "auto") for name in ("auto", "enumeration", "spatial")]
+    oracles += [("mip", solver) for solver in solvers]
+    header("game", "actions", "auto", "enumeration", "spatial", *solvers, "auto / best other")
+    for kind in KINDS:
+        for actions in (5, 10, 15, 20):
+            forms, times = induced_games(kind, actions, scale.seeds(3)), []
+            for name, solver in oracles:
+                try:
+                    times.append(1e3 * oracle_seconds(forms, name, solver, scale.seconds(2)))
+                except lfen.LfenError:  # the solver cannot take this model
+                    times.append(np.inf)
+            cells = (seconds if seconds < np.inf else "-" for seconds in times)
+            row(kind, actions, *cells, times[0] / min(times[1:]))
+
+
+def workers(scale: Scale) -> None:
+    """seconds for 160 evaluations of method=rbfopt oracle=mip, polymatrix with 12 actions"""
+    header("seed", "n_jobs=1", "n_jobs=2", "ratio", "same answer")
+    for seed, game in zip(scale.seeds(1), games("polymatrix", 12, scale.seeds(1)), strict=True):
+        search = partial(lfen.solve, game, method="rbfopt", oracle="mip", max_evaluations=160)
+        one, two = (search(n_jobs=n, time_limit=scale.seconds(600)) for n in (1, 2))
+        same = one.leader_strategy == two.leader_strategy
+        row(seed, one.seconds, two.seconds, one.seconds / two.seconds, same)
+
+
+if __name__ == "__main__":
+    main([paper, quantecon, choice, workers], __doc__)

@@ -1,0 +1,73 @@
+"""Measures the pessimistic search on two cores: python -m scripts.benchmark_search"""
+
+import math
+from functools import partial
+
+import lfen
+from blackbox.search import STAGES
+from scripts.harness import KINDS, Scale, games, header, main, mean, row
+
+CASES = [(kind, 3, actions) for actions in (10, 15, 20) for kind in KINDS]
+CASES += [("normal_form", 4, 4), ("normal_form", 5, 3), ("polymatrix", 4, 8), ("polymatrix", 5, 6)]
+CASES += [("uniform_leg", 3, 8), ("random_graphical", 3, 8), ("dispersion", 3, 8)]
+
+
+def reached_at(result: lfen.Result, value: float | None) -> float:
+    """Return the seconds after which a run had proven this value, to six digits."""
+    wanted = -math.inf if value is None else value - 1e-6 * abs(value)
+    times = (s.seconds for s in result.trace if s.value is not None and s.value >= wanted)
+    return min(times, default=math.inf)
+
+
+def rbfopt(scale: Scale) -> None:
+    """mean value against the paper's search, with the same time limit"""
+    header(
+        *("game", "players", "actions", "blackbox", "rbfopt", "least difference"),
+        "longest share of rbfopt's time to match it",
+    )
+    for kind, players, actions in CASES:
+        pairs = []
+        for game in games(kind, actions, scale.seeds(2), players):
+            search = partial(lfen.solve, game, time_limit=scale.seconds(15), n_jobs=2)
+            pairs.append((search(method="blackbox"), search(method="rbfopt")))
+        row(
+            *(kind, players, actions),
+            *(mean(result.value for result in results) for results in zip(*pairs, strict=True)),
+            min(mean([ours.value]) - mean([plain.value]) for ours, plain in pairs),
+            max(reached_at(ours, plain.value) / plain.seconds for ours, plain in pairs),
+        )
+
+
+def ablation(scale: Scale) -> None:
+    """mean value with stages left out and no proof, at 10 and 15 actions"""
+    variants = {"all": STAGES, "only rbfopt": ("rbfopt",), "only seeds": ("seeds",)}
+    variants |= {f"without {left}": tuple(s for s in STAGES if s != left) for left in STAGES}
+    sets = [games("normal_form", 10, scale.seeds(4)), games("polymatrix", 15, scale.seeds(4))]
+    header("stages", "normal form 10", "the same after 0.5 s", "polymatrix 15", "after 0.5 s")
+    for name, stages in variants.items():
+        options = {"stages": stages, "bound_share": 0}
+        cells = []
+        for batch in sets:
+            results = [lfen.solve(g, time_limit=scale.seconds(5), options=options) for g in batch]
+            early = [max(s.value or 0 for s in r.trace if s.seconds < 0.5) for r in results]
+            cells += [f"{mean(r.value for r in results):.2f}", f"{mean(early):.2f}"]
+        row(name, *cells)
+
+
+def large(scale: Scale) -> None:
+    """what is proven where the worst equilibrium may be out of reach"""
+    header("game", "actions", "value", "upper bound", "guarantee only", "longest run, s")
+    for kind in KINDS:
+        for actions in (30, 50):
+            batch = games(kind, actions, scale.seeds(1))
+            results = [lfen.solve(g, time_limit=scale.seconds(30), n_jobs=2) for g in batch]
+            row(
+                *(kind, actions, mean(r.value for r in results)),
+                mean(r.upper_bound for r in results),
+                f"{sum(r.guarantee_only for r in results)} of {len(results)}",
+                max(r.seconds for r in results),
+            )
+
+
+if __name__ == "__main__":
+    main([rbfopt, ablation, large], __doc__)
