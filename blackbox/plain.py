@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import time
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -17,7 +18,7 @@ from oracles.tolerances import CLOSED
 
 STAGE = "rbfopt"
 
-# Workers report back this often. Where a run pauses does not change its path.
+# Workers report back at least this often. Where a run pauses does not change its path.
 REPORT_SECONDS = 3.0
 
 
@@ -32,14 +33,16 @@ class PlainOptions:
 def plain_search(evaluator: Evaluator, options: PlainOptions, seed: int) -> None:
     """Search until every run of RBFOpt ends, nothing is left to spend, or the bound is met."""
     record = evaluator.record
-    if record.form.sizes[0] == 1:
-        record.tighten(evaluator(np.ones(1), -math.inf, STAGE).high, STAGE)
+    size = record.form.sizes[0]
+    middle = evaluator(np.full(size, 1 / size), -math.inf, STAGE)  # an answer before workers start
+    if size == 1:
+        record.tighten(middle.high, STAGE)
         return
     shares = split_evenly(evaluator.left, options.runs)
     limits = dict.fromkeys(("max_evaluations", "max_iterations", "max_cycles"), 4 * shares[0])
     settings = (limits if shares[0] < math.inf else {}) | options.rbfopt
     seeds = np.random.SeedSequence(seed).generate_state(options.runs).tolist()
-    runs = [RbfRun(record.form.sizes[0], s, settings) for s in seeds]
+    runs = [RbfRun(size, s, settings) for s in seeds]
     enough = record.bound - CLOSED
     while not evaluator.spent:
         going = [
@@ -49,16 +52,17 @@ def plain_search(evaluator: Evaluator, options: PlainOptions, seed: int) -> None
         ]
         if not going:
             break
+        seconds = min(REPORT_SECONDS, (time.time() - record.started) / 2)
         jobs = [
-            Job(STAGE, partial(_go_on, runs[n], enough), shares[n] - len(runs[n].values))
+            Job(STAGE, partial(_go_on, runs[n], enough, seconds), shares[n] - len(runs[n].values))
             for n in going
         ]
         for number, run in zip(going, evaluator.run(jobs), strict=True):
             runs[number] = run or runs[number]
 
 
-def _go_on(run: RbfRun, enough: float, judge: Judge) -> RbfRun:
-    pause, known = Deadline.after(REPORT_SECONDS), len(run.values)
+def _go_on(run: RbfRun, enough: float, seconds: float, judge: Judge) -> RbfRun:
+    pause, known = Deadline.after(seconds), len(run.values)
 
     def objective(commitment: Array) -> float:
         run.finished = max(run.values.values(), default=-math.inf) >= enough

@@ -49,8 +49,8 @@ class Pool:
             self._connect()
         return self
 
-    def __exit__(self, *_: object) -> None:
-        self._cleanup.close()
+    def __exit__(self, *failure: Any) -> None:
+        self._cleanup.__exit__(*failure)
 
     def run(
         self, function: Callable[[Form, Task], Answer], tasks: Iterable[Task]
@@ -86,7 +86,7 @@ class Pool:
             return joblib.Parallel(-1, backend=self._backend, timeout=timeout, **shared)
         if self._backend is None:
             self._backend = "loky"
-            self._cleanup.callback(_end_local_workers)
+            self._cleanup.push(_end_local_workers)
         with joblib.parallel_config("loky", inner_max_num_threads=1):
             return joblib.Parallel(
                 self.n_jobs, timeout=timeout, max_nbytes=None, initializer=_serve_parent, **shared
@@ -141,5 +141,5 @@ def _serve_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _end_local_workers() -> None:
-    loky.get_reusable_executor(reuse=True).shutdown(wait=True, kill_workers=True)
+def _end_local_workers(failure: type[BaseException] | None, *_: object) -> None:
+    loky.get_reusable_executor(reuse=True).shutdown(wait=True, kill_workers=failure is not None)

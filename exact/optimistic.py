@@ -1,19 +1,27 @@
 """Optimistic proofs for a mixed leader: an LP per pure profile, then branch and bound."""
 
 import math
+import time
+from collections.abc import Iterator
+
+import numpy as np
 
 from games.form import distribution
+from games.model import Array
 from oracles.deadline import Deadline
 from oracles.profiles import best_commitment, by_promise, can_list
 from oracles.record import Record
 from oracles.region import Region
 from oracles.relaxation import Relaxation, can_relax
+from oracles.screen import MOST_WORK
 from oracles.tree import Tree
 
 STAGE = "pure profiles"
 
 # With mixed followers the pure profiles only give the tree a good start.
 SEEDING_SECONDS = 4.0
+# A tree that outgrows its first nodes shares its time with ascents from random commitments.
+FIRST_NODES, SAMPLING_SHARE = 50, 0.12
 
 
 def correlated_bound(record: Record, deadline: Deadline) -> None:
@@ -39,7 +47,7 @@ def best_pure_profile(record: Record, deadline: Deadline) -> float:
     return bound
 
 
-def solve_optimistic(record: Record, pure_followers: bool, deadline: Deadline) -> None:
+def solve_optimistic(record: Record, pure_followers: bool, seed: int, deadline: Deadline) -> None:
     """Close the gap, or narrow it until the deadline."""
     if record.form.only_pure(pure_followers):
         record.tighten(best_pure_profile(record, deadline.share(0.9)), STAGE)
@@ -48,6 +56,21 @@ def solve_optimistic(record: Record, pure_followers: bool, deadline: Deadline) -
         return
     if can_list(record.form):
         best_pure_profile(record, deadline.share(0.5).within(SEEDING_SECONDS))
-    tree = Tree(record)
+    tree, starts = Tree(record), _starts(record, seed)
+    began, sampling = time.time(), 0.0
     while not (tree.finished or deadline.passed()):
-        tree.step(deadline)
+        now = time.time()
+        if tree.nodes > FIRST_NODES and sampling < SAMPLING_SHARE * (now - began):
+            tree.look_at(next(starts), MOST_WORK)
+            sampling += time.time() - now
+        else:
+            tree.step(deadline)
+
+
+def _starts(record: Record, seed: int) -> Iterator[Array]:
+    """Yield the pure commitments, then random ones between the best known and a face."""
+    size, rng = record.form.sizes[0], np.random.default_rng(seed)
+    yield from np.eye(size)
+    while True:
+        point = rng.dirichlet(np.full(size, 2 / size))
+        yield point if record.best is None else point + rng.random() * (record.best[0] - point)

@@ -1,13 +1,21 @@
 """What a leader should commit to when several followers react with a Nash equilibrium."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from games.convert import convert
 from games.errors import InputError, LfenError, SolverError
 from games.formats import load, save
 from games.generators import generate
 from games.model import Game, NormalFormGame, PolymatrixGame
-from lfen.api import evaluate, solve
 from lfen.result import Result
-from lfen.run import Interrupted
+
+if TYPE_CHECKING:
+    from lfen.api import evaluate, solve
+    from lfen.run import Interrupted
+
+# These load Numba and HiGHS, which reading games and results does not need.
+_ON_DEMAND = {"evaluate": "lfen.api", "solve": "lfen.api", "Interrupted": "lfen.run"}
 
 __all__ = [
     "Game",
@@ -25,3 +33,13 @@ __all__ = [
     "save",
     "solve",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_DEMAND:
+        raise AttributeError(f"module 'lfen' has no attribute {name!r}")
+    return getattr(importlib.import_module(_ON_DEMAND[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -9,6 +9,7 @@ from games.form import Form
 from games.model import Array, Game
 from oracles.choice import choose_oracle
 from oracles.deadline import Deadline
+from oracles.warmup import warm_up
 
 # Steps along an edge of the simplex, by the leader's number of actions. Each grid holds the last.
 GRIDS = {2: (10, 20, 40, 80, 160, 320, 640), 3: (4, 8, 16, 32, 64)}
@@ -20,10 +21,11 @@ def landscape(game: Game, followers_play: str, seconds: float) -> tuple[Array, A
     The grid is the finest that fits in ``seconds``. Return None if none fits, or if the leader
     has other than two or three actions.
     """
-    size, deadline = game.shape[game.leader], Deadline.after(seconds)
+    size = game.shape[game.leader]
     if size not in GRIDS:
         return None
-    form = Form.of(game)
+    warm_up()
+    form, deadline = Form.of(game), Deadline.after(seconds)
     oracle = choose_oracle(form, "auto", "auto", followers_play == "pure")
     known: dict[bytes, list[float]] = {}
     found = None

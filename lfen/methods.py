@@ -72,7 +72,7 @@ def run_method(method: str, settings: Settings, evaluator: Evaluator) -> None:
             record, evaluator, settings.pessimistic, settings.pure_followers, deadline
         )
     elif method == "exact" and not settings.pessimistic:
-        solve_optimistic(record, settings.pure_followers, deadline)
+        solve_optimistic(record, settings.pure_followers, settings.seed, deadline)
     else:
         correlated_bound(record, deadline.share(FIRST_BOUND_SHARE))
         options = settings.method_options()

@@ -34,6 +34,8 @@ SUPPORT_FIRST = {False: 0.07, True: 0.01}
 
 # Every so many regions, the followers' best reply to the relaxed commitment is looked for.
 SCREEN_EVERY = 4
+# An equilibrium this far below the best known may still ascend above it.
+ASCENT = 0.15
 # A relaxed solution with less regret than this is worth polishing.
 NEARLY = 1e-3
 
@@ -82,10 +84,10 @@ class Tree:
     def _cutoff(self) -> float:
         return max(self.floor, self.record.value + 0.9 * self.record.tolerance)
 
-    def look_at(self, commitment: Array) -> None:
+    def look_at(self, commitment: Array, work: int = WORK_PER_CALL) -> None:
         """Offer the best equilibrium that a screen finds at a commitment, and ascend from it."""
         induced = self.record.form.at(commitment)
-        reply = screen(induced, False, False, NO_CUTOFF, WORK_PER_CALL).reply
+        reply = screen(induced, False, False, self.record.value - ASCENT, work).reply
         if reply is not None:
             self.record.offer_equilibrium(commitment, reply, STAGE)
             self._ascend((commitment, *reply))

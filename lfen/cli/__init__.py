@@ -1,5 +1,14 @@
 """The ``lfen`` command: the only part of the project that knows Hydra."""
 
-from lfen.cli.entry import main
+import sys
 
-__all__ = ["main"]
+INTERRUPTED = 130
+
+
+def main() -> None:
+    """Run the command in ``sys.argv``."""
+    try:
+        from lfen.cli import entry
+    except KeyboardInterrupt:  # loading takes a second
+        sys.exit(INTERRUPTED)
+    entry.main()

@@ -18,14 +18,14 @@ from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
 from games.errors import InputError, LfenError
-from lfen.cli import schema
+from lfen.cli import INTERRUPTED, schema
 from lfen.cli.arguments import explain, prepared
 from lfen.cli.console import complain
 from lfen.cli.single import run_single
 from lfen.cli.sweep import summarised
 from lfen.cli.sweep_job import run_sweep_job
 
-FAILED, WRONG_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, WRONG_INPUT = 1, 2
 # Signals that follow the first this closely are ignored, so that the answer gets saved.
 SAVING_SECONDS = 3.0
 

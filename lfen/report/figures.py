@@ -48,6 +48,5 @@ def _draw(result: Result, kind: str, game: Game | None, seconds: float) -> Canva
         return None
     if game.fingerprint != result.fingerprint:
         raise InputError("this result belongs to another game, or to another leader")
-    request = game, result.settings["followers_play"], seconds
-    grid = landscape(*request) or landscape(*request)  # loading the oracle can use up the first
+    grid = landscape(game, result.settings["followers_play"], seconds)
     return None if grid is None else simplex(result, *grid)
