@@ -14,7 +14,6 @@ from blackbox.judge import Judge, Spent
 from blackbox.rbf import RbfRun
 from games.model import Array
 from oracles.deadline import Deadline
-from oracles.tolerances import CLOSED
 
 STAGE = "rbfopt"
 
@@ -43,7 +42,7 @@ def plain_search(evaluator: Evaluator, options: PlainOptions, seed: int) -> None
     settings = (limits if shares[0] < math.inf else {}) | options.rbfopt
     seeds = np.random.SeedSequence(seed).generate_state(options.runs).tolist()
     runs = [RbfRun(size, s, settings) for s in seeds]
-    enough = record.bound - CLOSED
+    enough = record.bound - record.negligible
     while not evaluator.spent:
         going = [
             number

@@ -7,7 +7,7 @@ from oracles.deadline import Deadline
 from oracles.isolation import run_isolated
 from oracles.polish import polish
 from oracles.record import Record
-from oracles.tolerances import CLOSED, FEASIBILITY
+from oracles.tolerances import FEASIBILITY
 
 # The solver's share of the gap. The rest covers the step from its solution to an exact one.
 GAP_SHARE = 0.9
@@ -64,4 +64,4 @@ def _gaps(record: Record) -> tuple[float, float, float]:
     # Beyond these shifts the payoff range decides the tolerance, whatever the value is.
     shift = min(max(form.offsets[0] / form.scales[0], -2.0), 1.0)
     smallest, largest = max(shift, -1.0 - shift, 0.0), max(1.0 + shift, -shift, 1.0)
-    return shift, max(gap * smallest, CLOSED / 4), gap / largest
+    return shift, max(gap * smallest, record.negligible / 4), gap / largest

@@ -57,6 +57,8 @@ def solve_optimistic(record: Record, pure_followers: bool, seed: int, deadline: 
     if can_list(record.form):
         best_pure_profile(record, deadline.share(0.5).within(SEEDING_SECONDS))
     tree, starts = Tree(record), _starts(record, seed)
+    if record.best is None:
+        tree.look_at(next(starts), MOST_WORK)
     began, sampling = time.time(), 0.0
     while not (tree.finished or deadline.passed()):
         now = time.time()

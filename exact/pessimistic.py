@@ -25,7 +25,7 @@ from oracles.region import Region
 from oracles.relaxation import Relaxation, Start
 from oracles.screen import screen
 from oracles.simplex_lp import maximise
-from oracles.tolerances import CLOSED, TIE
+from oracles.tolerances import TIE
 from oracles.tree import MOST_OPEN, split
 
 STAGE = "pessimistic proof"
@@ -86,7 +86,8 @@ class Disjunctions:
         return max(waiting, -self.open[0][0]) if self.open else waiting
 
     def _cutoff(self) -> float:
-        return self.record.value + (CLOSED if self.only_pure else 0.9 * self.record.tolerance)
+        record = self.record
+        return record.value + (record.negligible if self.only_pure else 0.9 * record.tolerance)
 
     def _push(self, bound: float, node: Node) -> None:
         if bound > self._cutoff():

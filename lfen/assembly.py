@@ -14,7 +14,7 @@ from lfen.finish import Findings
 from lfen.result import Result, Step
 from lfen.settings import Settings
 from oracles.record import Record
-from oracles.tolerances import AGREEMENT, CLOSED
+from oracles.tolerances import AGREEMENT
 
 PACKAGES = ("lfen", "numpy", "scipy", "numba", "highspy", "pyomo", "pyscipopt", "rbfopt", "joblib")
 
@@ -44,7 +44,7 @@ def assemble(
     if value is not None and upper_bound is not None:
         additive = upper_bound - value
         multiplicative = additive / value if value > 0 else None
-        met = additive <= max(settings.gap * abs(value), CLOSED * form.scales[0])
+        met = additive <= max(settings.gap * abs(value), record.negligible * form.scales[0])
         status = "optimal" if met else "feasible"
     reply = verdict and verdict.reply
     if commitment is not None and reply:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from games.form import Form, Reply
 from games.model import Array
 from oracles.contract import Verdict
+from oracles.scales import grain
 from oracles.tolerances import CLOSED, MARGIN, TIE
 
 
@@ -19,6 +20,8 @@ class Record:
     def __init__(self, form: Form, gap: float, on_change: Callable[[], None] | None = None) -> None:
         self.form = form
         self.gap = gap
+        # A difference that is nothing, even beside a value of 0.
+        self.negligible = min(CLOSED, grain(form, 0) * 1e-4)
         self.best: tuple[Array, Verdict] | None = None
         self.bound = 1.0
         self.evaluations = 0
@@ -42,9 +45,9 @@ class Record:
         large constant to the payoffs must not end the search.
         """
         if self.best is None:
-            return CLOSED
+            return self.negligible
         size = abs(self.form.unscaled(self.value)) / self.form.scales[0]
-        return max(self.gap * min(size, 1.0), CLOSED)
+        return max(self.gap * min(size, 1.0), self.negligible)
 
     @property
     def margin(self) -> float:

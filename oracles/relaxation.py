@@ -9,7 +9,7 @@ any round, however inexact the solver.
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import highspy
 import numpy as np
@@ -67,7 +67,7 @@ class Relaxation:
             form = form.joined()
         self.form = form
         self.outcomes = Outcomes(form)
-        self.highs: Any = highspy.Highs()  # its stubs lack some methods
+        self.highs = cast(Any, highspy.Highs())  # its stubs lack some methods
         for option, value in {
             "output_flag": False,
             "presolve": "off",

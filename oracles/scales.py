@@ -1,19 +1,21 @@
-"""Notices payoffs whose differences are so small beside their range that they may be lost."""
+"""How fine a player's payoffs are beside their range, which one huge penalty can stretch."""
 
 import numpy as np
 
 from games.form import Form
-from oracles.tolerances import CLOSED, ROUNDING
+from oracles.tolerances import AGREEMENT, ROUNDING
 
 SAMPLE = 5000
 
 
+def grain(form: Form, player: int) -> float:
+    """Return a typical small difference between a player's scaled payoffs; 1 if there is none."""
+    tables = [t.payoffs[t.scope.index(player)] for t in form.terms if player in t.scope]
+    steps = np.abs(np.concatenate([np.diff(table.flat[:SAMPLE]) for table in tables]))
+    steps = np.sort(steps[steps > ROUNDING])
+    return float(steps[len(steps) // 4]) if len(steps) else 1.0
+
+
 def spans_too_much(form: Form) -> bool:
-    """Return whether some player's typical gap between distinct payoffs is near the tolerances."""
-    for player in range(len(form.sizes)):
-        tables = [t.payoffs[t.scope.index(player)] for t in form.terms if player in t.scope]
-        gaps = np.concatenate([np.diff(table.ravel()[:SAMPLE]) for table in tables])
-        gaps = np.abs(gaps[np.abs(gaps) > ROUNDING])
-        if len(gaps) and np.quantile(gaps, 0.25) < CLOSED:
-            return True
-    return False
+    """Return whether differences that the user means may be lost in the tolerances."""
+    return any(grain(form, player) < AGREEMENT for player in range(len(form.sizes)))

@@ -19,6 +19,8 @@ from oracles.tolerances import TIE
 # Per follower action: paths to follow, and pivots before a path counts as cycling.
 PATHS = 2
 PIVOTS = 20
+# Paths times tableau entries times follower actions, which caps the time in a huge game.
+MOST_WORK = 100_000_000
 # With more followers, only this many of a batch are searched for mixed equilibria.
 FINALISTS = 200
 
@@ -109,7 +111,7 @@ def _sift(
         if row >= 0:
             replies[k, row] = replies[k, rows + column] = 1.0
         on_track = False
-        for path in range(PATHS * n):
+        for path in range(min(PATHS * n, 1 + MOST_WORK // (rows * columns * n))):
             if worst <= level:
                 worst = (path + worst) / (PATHS * n + 1) - 1.0
                 break

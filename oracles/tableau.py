@@ -29,7 +29,8 @@ _OPTIONS: dict[str, Any] = {
 }
 kernel = njit(cache=True, nogil=True, **_OPTIONS)
 # For functions that only kernels call and that allocate nothing. They compile much faster.
-inner = njit(**_OPTIONS | {"no_cpython_wrapper": True, "_nrt": False})
+_INNER: dict[str, Any] = {"no_cpython_wrapper": True, "_nrt": False}
+inner = njit(**_INNER, **_OPTIONS)
 
 
 @inner

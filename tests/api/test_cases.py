@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from reference import payoffs_of, pure_values, random_game, worst_and_best
+from reference import grid, payoffs_of, pure_values, random_game, worst_and_best
 
 import lfen
 
@@ -116,3 +116,14 @@ def test_a_large_game_gets_a_guarantee_that_says_so():
     assert result.guarantee_only
     assert result.worst_case is None
     assert floor - 1e-7 <= result.value < result.upper_bound
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_a_huge_penalty_does_not_make_a_visible_gap_count_as_closed(mode):
+    payoffs = np.array(random_game("normal_form", (2, 3, 3), 4, 10).payoffs)
+    payoffs[0, 1, 2, 2] = -1e7
+    best = max(worst_and_best(payoffs, point)[MODES.index(mode)] for point in grid(2, 16))
+    result = lfen.solve(lfen.NormalFormGame(payoffs, leader=0), mode, "exact", time_limit=2)
+    assert "orders of magnitude" in result.notes[0]
+    assert best <= result.upper_bound + 0.05
+    assert (result.status == "optimal") == (result.additive_gap <= 1e-3)
