@@ -1,6 +1,7 @@
 """Wrong requests are refused with their cause, and trouble in a run is reported."""
 
 import doctest
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -119,5 +120,7 @@ def test_the_landscape_holds_both_values():
         assert (worst[k], best[k]) == pytest.approx(worst_and_best(GAME.payoffs, points[k]))
 
 
-def test_the_docstring_example():
+def test_the_documented_examples():
+    page = Path(__file__).parents[2] / "docs" / "python-api.md"
     assert doctest.testmod(lfen.api) == (0, 3)
+    assert doctest.testfile(str(page), module_relative=False) == (0, 5)
