@@ -50,7 +50,7 @@ class Evaluator:
         self._merge(judge.tally, stage)
         return verdict
 
-    def run(self, jobs: Sequence[Job]) -> list[Any]:
+    def run(self, jobs: Sequence[Job], here: bool = False) -> list[Any]:
         """Run the jobs in parallel. Return their answers, with None for those cut short."""
         shares = split_evenly(self.left, len(jobs))
         orders = [
@@ -58,7 +58,7 @@ class Evaluator:
             for job, share in zip(jobs, shares, strict=True)
         ]
         answers = []
-        for number, (answer, tally, unsaved) in enumerate(self.pool.run(_work, orders)):
+        for number, (answer, tally, unsaved) in enumerate(self.pool.run(_work, orders, here)):
             self.question.cache.absorb(unsaved)
             self._merge(tally, jobs[number].stage)
             answers.append(answer)

@@ -53,13 +53,16 @@ class Pool:
         self._cleanup.__exit__(*failure)
 
     def run(
-        self, function: Callable[[Form, Task], Answer], tasks: Iterable[Task]
+        self, function: Callable[[Form, Task], Answer], tasks: Iterable[Task], here: bool = False
     ) -> Iterator[Answer]:
-        """Yield ``function(form, task)`` for each task, in order. Lost tasks are run again."""
+        """Yield ``function(form, task)`` for each task, in order. Lost tasks are run again.
+
+        Tasks that take less than a worker needs to start are better run ``here``.
+        """
         waiting, call = deque(tasks), joblib.delayed(function)
         for _ in range(ATTEMPTS):
             try:
-                answers = self._parallel()([call(self.record.form, task) for task in waiting])
+                answers = self._parallel(here)([call(self.record.form, task) for task in waiting])
                 with _closing_quietly(answers):
                     for answer in answers:
                         waiting.popleft()
@@ -72,8 +75,8 @@ class Pool:
                 raise SolverError("the workers did not answer within the time limit") from error
         raise SolverError("workers keep dying, perhaps for lack of memory; try n_jobs=1")
 
-    def _parallel(self) -> joblib.Parallel:
-        if self.n_jobs == 1 and not self.dask:
+    def _parallel(self, here: bool) -> joblib.Parallel:
+        if here or (self.n_jobs == 1 and not self.dask):
             return joblib.Parallel(1, return_as="generator")
         shared = {"return_as": "generator", "batch_size": 1, "pre_dispatch": "all"}
         timeout = self.deadline.left() + LATE_SECONDS

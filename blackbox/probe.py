@@ -8,8 +8,8 @@ from blackbox.judge import Judge, Spent
 from games.form import Reply
 from games.model import Array
 from oracles.enumeration import can_enumerate
+from oracles.kernels.sieve import sift
 from oracles.screen import Sighting, screen
-from oracles.sieve import sift
 from oracles.tolerances import TIE
 
 # What a task may spend, counted so that runs repeat. A look at a small game costs 1, which is

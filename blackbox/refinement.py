@@ -10,8 +10,8 @@ from games.form import distribution
 from games.model import Array
 from oracles.ascent import ascend
 from oracles.cells import cell_of
+from oracles.kernels.simplex_lp import maximise, maximise_each
 from oracles.screen import Sighting
-from oracles.simplex_lp import maximise, maximise_each
 
 # Gains in scaled utility below this are not worth a step.
 WORTHWHILE = 2e-6

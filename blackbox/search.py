@@ -69,7 +69,7 @@ class Search:
         if "seeds" in self.options.stages and not (self.record.settled or self.evaluator.spent):
             margin = self.record.margin if question.pessimistic else 0.0
             points = promising(form, margin, question.deadline.share(0.2))
-            self._run([("seeds", partial(stages.try_points, points[k::2])) for k in range(2)])
+            self.evaluator.run([self._job("seeds", partial(stages.try_points, points))], here=True)
 
     def go_on(self, prover: Prover | None, until_proven: bool) -> None:
         """Alternate rounds and proof until the bound is met, or time, budget or patience ends."""
@@ -85,7 +85,7 @@ class Search:
             if searching and not (record.settled or evaluator.spent):
                 before, started = record.value + record.tolerance, time.time()
                 names = list(itertools.islice(self.rota, self.options.tasks))
-                self._run([self._stage(name) for name in names])
+                evaluator.run([self._job(name, self._stage(name)) for name in names])
                 idle = 0 if record.value > before else idle + 1
                 seconds = max(time.time() - started, 0.1)
 
@@ -97,21 +97,16 @@ class Search:
             prover.step(deadline)
             steps -= 1
 
-    def _stage(self, name: str) -> tuple[str, Stage]:
+    def _stage(self, name: str) -> Stage:
         record, refine = self.record, "refinement" in self.options.stages
         size = record.form.sizes[0]
         incumbent = record.best[0] if record.best else np.full(size, 1 / size)
         if name == "rbfopt":
-            return name, partial(stages.model_face, incumbent, self.options.rbfopt, refine)
+            return partial(stages.model_face, incumbent, self.options.rbfopt, refine)
         if name == "refinement":
-            return name, partial(stages.refine_near, incumbent)
-        return name, partial(stages.sample, refine)
+            return partial(stages.refine_near, incumbent)
+        return partial(stages.sample, refine)
 
-    def _run(self, named: list[tuple[str, Stage]]) -> None:
-        margin = self.record.margin
-        self.evaluator.run(
-            [
-                Job(name, partial(stages.run_stage, stage, margin, [self.seed, next(self.serial)]))
-                for name, stage in named
-            ]
-        )
+    def _job(self, name: str, stage: Stage) -> Job:
+        seed = [self.seed, next(self.serial)]
+        return Job(name, partial(stages.run_stage, stage, self.record.margin, seed))

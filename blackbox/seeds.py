@@ -8,8 +8,8 @@ import numpy as np
 from games.form import Form, distribution
 from games.model import Array
 from oracles.deadline import Deadline
+from oracles.kernels.simplex_lp import maximise
 from oracles.profiles import MOST_PROFILES, best_commitment, by_promise, can_list, payoff_table
-from oracles.simplex_lp import maximise
 
 # LPs to solve, and how many of their answers to keep.
 PROFILES, KEPT = 1000, 100

@@ -12,9 +12,9 @@ import pyomo.environ as pyo
 from exact.formulations import Problem
 from games.errors import SolverError
 from games.form import Form, Reply
-from oracles import blocks
-from oracles.backends import Outcome, Request, minimise
-from oracles.blocks import Expression, Strategies
+from oracles.mip import blocks
+from oracles.mip.backends import Outcome, Request, minimise
+from oracles.mip.blocks import Expression, Strategies
 
 
 def formulation_1(model: pyo.Model, form: Form, strategies: Strategies) -> Expression:

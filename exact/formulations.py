@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from games.form import Form, Reply
 from oracles.deadline import Deadline
-from oracles.isolation import run_isolated
+from oracles.mip.isolation import run_isolated
 from oracles.polish import polish
 from oracles.record import Record
 from oracles.tolerances import FEASIBILITY

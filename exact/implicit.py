@@ -5,11 +5,11 @@ import math
 
 from exact.evaluation import Evaluate
 from games.form import pure
+from oracles.correlated.region import Region
+from oracles.correlated.relaxation import Relaxation, can_relax
 from oracles.deadline import Deadline
 from oracles.profiles import can_list, pure_equilibria, pure_reply
 from oracles.record import Record
-from oracles.region import Region
-from oracles.relaxation import Relaxation, can_relax
 
 STAGE = "implicit enumeration"
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from games.form import distribution
 from games.model import Array
+from oracles.correlated.region import Region
+from oracles.correlated.relaxation import Relaxation, can_relax
+from oracles.correlated.tree import Tree
 from oracles.deadline import Deadline
 from oracles.profiles import best_commitment, by_promise, can_list
 from oracles.record import Record
-from oracles.region import Region
-from oracles.relaxation import Relaxation, can_relax
 from oracles.screen import MOST_WORK
-from oracles.tree import Tree
 
 STAGE = "pure profiles"
 

@@ -18,15 +18,15 @@ from exact.pieces import Piece
 from games.form import distribution, pure
 from games.model import Array
 from oracles.cells import Cell, cell_of
+from oracles.correlated.region import Region
+from oracles.correlated.relaxation import Relaxation, Start
+from oracles.correlated.tree import MOST_OPEN, split
 from oracles.deadline import Deadline
+from oracles.kernels.simplex_lp import maximise
 from oracles.profiles import by_promise
 from oracles.record import Record
-from oracles.region import Region
-from oracles.relaxation import Relaxation, Start
 from oracles.screen import screen
-from oracles.simplex_lp import maximise
 from oracles.tolerances import TIE
-from oracles.tree import MOST_OPEN, split
 
 STAGE = "pessimistic proof"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from games.model import Array
 from oracles.cells import Cell, margins
-from oracles.simplex_lp import maximise, maximise_each, nearest
+from oracles.kernels.simplex_lp import maximise, maximise_each, nearest
 from oracles.tolerances import PIVOT
 
 # Tableau entries that the LP over products of probabilities may have.

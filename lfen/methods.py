@@ -10,10 +10,10 @@ from games.errors import InputError
 from games.form import Form
 from lfen.settings import FORMULATIONS, Settings
 from oracles.contract import Prover
+from oracles.correlated.relaxation import can_relax
+from oracles.correlated.tree import Tree
+from oracles.mip.solvers import choose_solver
 from oracles.profiles import can_list
-from oracles.relaxation import can_relax
-from oracles.solvers import choose_solver
-from oracles.tree import Tree
 
 # The most of the time that the first upper bound may take.
 FIRST_BOUND_SHARE = 0.15

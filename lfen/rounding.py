@@ -9,9 +9,9 @@ from games.form import Form, Reply
 from games.model import Array
 from oracles.cells import cell_of
 from oracles.contract import Verdict
+from oracles.kernels.simplex_lp import nearest
 from oracles.polish import polish
 from oracles.record import Record
-from oracles.simplex_lp import nearest
 from oracles.tolerances import AGREEMENT, ROUNDING, TIE
 
 DIGITS = (6, 9, 12)

@@ -4,8 +4,8 @@ import numpy as np
 
 from games.form import Form, Reply, distribution
 from games.model import Array
+from oracles.kernels.simplex_lp import maximise
 from oracles.polish import polish
-from oracles.simplex_lp import maximise
 
 # Probabilities below this, in an LP's answer, are not part of a support.
 NEGLIGIBLE = 1e-6

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from games.errors import InputError
 from games.form import Form
 from oracles.contract import NO_CUTOFF, Oracle, Verdict
+from oracles.correlated.region import Region
+from oracles.correlated.relaxation import Relaxation, can_relax
 from oracles.deadline import Deadline
 from oracles.enumeration import MOST_ACTIONS, EnumerationOracle, can_enumerate
-from oracles.mip import MipOracle
+from oracles.kernels.sieve import good_reply
+from oracles.mip.oracle import MipOracle
+from oracles.mip.solvers import choose_solver
 from oracles.profiles import MOST_PROFILES, PureOracle, can_list
-from oracles.region import Region
-from oracles.relaxation import Relaxation, can_relax
-from oracles.sieve import good_reply
-from oracles.solvers import choose_solver
 from oracles.spatial import SpatialOracle
 
 # The part of a call's time that is kept for the correlated bound.

@@ -11,10 +11,10 @@ import numpy as np
 
 from games.form import Form, Reply, distribution
 from games.model import Array
-from oracles import faces
 from oracles.contract import COMMITTED, NO_CUTOFF, Verdict
 from oracles.deadline import Deadline
-from oracles.tableau import FIRST_ROW, least_cost
+from oracles.kernels import faces
+from oracles.kernels.tableau import FIRST_ROW, least_cost
 from oracles.tolerances import TIE
 
 # The stack of tableaux grows with the cube of the followers' actions: 1 GB at most.

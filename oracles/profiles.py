@@ -11,7 +11,7 @@ from games.model import Array
 from oracles.cells import cell_of
 from oracles.contract import NO_CUTOFF, Verdict
 from oracles.deadline import Deadline
-from oracles.simplex_lp import maximise
+from oracles.kernels.simplex_lp import maximise
 from oracles.tolerances import TIE
 
 # Tables over all pure profiles are built only up to this size.

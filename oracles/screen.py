@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from games.form import Form, Reply
-from oracles import faces
 from oracles.enumeration import Walk, can_enumerate
+from oracles.kernels import faces
+from oracles.kernels.sieve import bad_reply, good_reply
 from oracles.profiles import can_list, pure_equilibria, pure_reply
-from oracles.sieve import bad_reply, good_reply
 from oracles.tolerances import CLEARANCE, TIE
 
 # The most work that a screen may do, in the unit of ``Walk.advance``: a few tenths of a second.

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from games.form import Form
 from oracles.contract import COMMITTED, NO_CUTOFF, Verdict
+from oracles.correlated.tree import Tree
 from oracles.deadline import Deadline
 from oracles.record import Record
-from oracles.tree import Tree
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ import numpy as np
 from games.form import Form
 from games.model import NormalFormGame
 from oracles.contract import NO_CUTOFF
+from oracles.correlated.region import Region
+from oracles.correlated.relaxation import Relaxation
 from oracles.deadline import Deadline
 from oracles.enumeration import EnumerationOracle
-from oracles.region import Region
-from oracles.relaxation import Relaxation
-from oracles.sieve import bad_reply
-from oracles.simplex_lp import maximise
+from oracles.kernels.sieve import bad_reply
+from oracles.kernels.simplex_lp import maximise
 
 
 @cache

@@ -11,7 +11,7 @@ import lfen
 from games.form import Form
 from oracles.choice import choose_oracle
 from oracles.deadline import Deadline
-from oracles.solvers import SOLVERS, is_installed
+from oracles.mip.solvers import SOLVERS, is_installed
 from scripts.harness import KINDS, Scale, games, header, main, mean, row
 
 

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from oracles.solvers import is_installed
+from oracles.mip.solvers import is_installed
 
 
 def require(solver):

@@ -77,7 +77,7 @@ def test_a_named_solver_is_used():
 
 
 def test_a_disagreement_is_reported_and_the_lower_value_kept(monkeypatch):
-    monkeypatch.setattr("oracles.mip.MipOracle.__call__", lambda *_: Verdict(0.0, 0.0, None))
+    monkeypatch.setattr("oracles.mip.oracle.MipOracle.__call__", lambda *_: Verdict(0.0, 0.0, None))
     result = lfen.solve(GAME, max_evaluations=20)
     assert (result.confirmation, result.value) == ("disagreed", GAME.payoffs[0].min())
     assert any("DISAGREE" in note for note in result.notes)

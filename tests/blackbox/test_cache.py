@@ -30,7 +30,7 @@ def answer(result):
 def test_a_repeated_run_makes_no_oracle_call(method, tmp_path, monkeypatch):
     cold = lfen.solve(GAME, method=method, max_evaluations=20, cache=tmp_path)
     monkeypatch.setattr("oracles.choice.Backed.__call__", None)
-    monkeypatch.setattr("oracles.mip.MipOracle.__call__", None)
+    monkeypatch.setattr("oracles.mip.oracle.MipOracle.__call__", None)
     warm = lfen.solve(GAME, method=method, max_evaluations=20, cache=tmp_path)
     assert answer(warm) == answer(cold)
     assert (warm.evaluations, warm.cache_hits) == (0, cold.evaluations + cold.cache_hits)

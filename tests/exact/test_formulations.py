@@ -9,9 +9,9 @@ from games.errors import SolverError
 from games.form import Form
 from games.model import NormalFormGame, PolymatrixGame
 from oracles.deadline import Deadline
-from oracles.mip import MipOracle
+from oracles.mip.oracle import MipOracle
+from oracles.mip.solvers import SOLVERS
 from oracles.record import Record
-from oracles.solvers import SOLVERS
 
 
 def normal_form(players, actions, seed=1):

@@ -13,12 +13,12 @@ import lfen
 from exact.certificates import certified_cell
 from games.form import Form
 from oracles.cells import cell_of
+from oracles.correlated.region import Region
+from oracles.correlated.relaxation import Relaxation
 from oracles.deadline import Deadline
 from oracles.enumeration import EnumerationOracle
-from oracles.region import Region
-from oracles.relaxation import Relaxation
-from oracles.sieve import bad_reply, sift
-from oracles.simplex_lp import maximise
+from oracles.kernels.sieve import bad_reply, sift
+from oracles.kernels.simplex_lp import maximise
 from oracles.spatial import SpatialOracle
 
 LATER = Deadline.after(3600)
@@ -66,13 +66,13 @@ def test_relaxation_is_the_correlated_lp(kind, sizes, monkeypatch):
     form, truth = Form.of(game), correlated_lp(payoffs_of(game))
     bound = Relaxation(form).solve(Region.whole(form), LATER).bound
     assert form.unscaled(bound) == pytest.approx(truth, rel=1e-7)
-    monkeypatch.setattr("oracles.relaxation.MOST_JOINT_OUTCOMES", 0)
+    monkeypatch.setattr("oracles.correlated.relaxation.MOST_JOINT_OUTCOMES", 0)
     by_edges = Relaxation(form).solve(Region.whole(form), LATER).bound
     assert bound - 1e-8 <= by_edges < 1
 
 
 def test_the_relaxation_by_edges_closes_on_the_true_value(monkeypatch):
-    monkeypatch.setattr("oracles.relaxation.MOST_JOINT_OUTCOMES", 0)
+    monkeypatch.setattr("oracles.correlated.relaxation.MOST_JOINT_OUTCOMES", 0)
     for seed, pessimistic in itertools.product(range(4), (True, False)):
         induced = Form.of(random_game("polymatrix", (1, 3, 4, 3), seed, 4 * seed or None))
         truth = EnumerationOracle()(induced, pessimistic, LATER).low

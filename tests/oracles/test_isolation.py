@@ -8,7 +8,7 @@ import pytest
 
 from games.errors import SolverError
 from oracles.deadline import Deadline
-from oracles.isolation import run_isolated
+from oracles.mip.isolation import run_isolated
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 
@@ -74,7 +74,7 @@ def test_nothing_outlives_a_killed_script(tmp_path):
 import sys
 sys.path[:0] = {sys.path!r}
 from oracles.deadline import Deadline
-from oracles.isolation import run_isolated
+from oracles.mip.isolation import run_isolated
 run_isolated("isolated_jobs:hang", (), Deadline.after(60), lambda pids: print(*pids, flush=True))
 """
     command = [sys.executable, "-c", script]

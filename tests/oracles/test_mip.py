@@ -7,8 +7,8 @@ from installed import require
 from games.form import Form
 from games.model import NormalFormGame, PolymatrixGame
 from oracles.deadline import Deadline
-from oracles.mip import MipOracle
-from oracles.solvers import SOLVERS
+from oracles.mip.oracle import MipOracle
+from oracles.mip.solvers import SOLVERS
 
 
 def judge(oracle, form, share, pessimistic=True, cutoff=-math.inf):

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from games.errors import InputError
-from oracles import solvers
-from oracles.solvers import choose_solver
+from oracles.mip import solvers
+from oracles.mip.solvers import choose_solver
 
 
 def test_auto_picks_the_solvers_that_are_always_installed():
@@ -40,10 +40,10 @@ def test_other_solvers_of_pyomo_are_allowed():
 
 def test_the_caller_does_not_load_pyomo():
     script = """
-import sys, exact.formulations, oracles.mip, oracles.solvers
-oracles.solvers.choose_solver("auto", True)
+import sys, exact.formulations, oracles.mip.oracle, oracles.mip.solvers
+oracles.mip.solvers.choose_solver("auto", True)
 assert "pyomo" not in sys.modules
 """
     subprocess.run(
-        [sys.executable, "-c", script], check=True, cwd=Path(solvers.__file__).parents[1]
+        [sys.executable, "-c", script], check=True, cwd=Path(solvers.__file__).parents[2]
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from games.form import Form, Reply
 from games.model import Array
-from oracles.tableau import Indices, inner, kernel
+from oracles.kernels.tableau import Indices, inner, kernel
 
 STARTS, STEPS = 60, 25
 # The weight of regrets against probabilities, and the most that a step moves a probability.

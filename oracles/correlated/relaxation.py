@@ -17,10 +17,10 @@ import numpy as np
 from games.form import Form, distribution
 from games.model import Array
 from oracles.contract import NO_CUTOFF
+from oracles.correlated.outcomes import INCENTIVE, LIFTED, MARGINAL, MASS, Outcomes
+from oracles.correlated.region import Region
 from oracles.deadline import Deadline
-from oracles.outcomes import INCENTIVE, LIFTED, MARGINAL, MASS, Outcomes
-from oracles.region import Region
-from oracles.tableau import Indices
+from oracles.kernels.tableau import Indices
 from oracles.tolerances import TIE
 
 # The index tables and the matrices of incentives must fit in memory.

@@ -10,7 +10,7 @@ positive variables, so this reaches every extreme equilibrium, with or without t
 import numpy as np
 
 from games.model import Array
-from oracles.tableau import (
+from oracles.kernels.tableau import (
     COST,
     FEASIBLE,
     FIRST_ROW,

@@ -1,4 +1,4 @@
-"""The helper's side of ``oracles.isolation``: run the jobs that arrive on standard input."""
+"""The helper's side of ``oracles.mip.isolation``: run the jobs that arrive on standard input."""
 
 import os
 import pickle

@@ -4,7 +4,7 @@ import numpy as np
 
 from games.form import distribution
 from games.model import Array
-from oracles.tableau import COST, FIRST_ROW, INFEASIBLE, STEER, kernel, least_cost, restore
+from oracles.kernels.tableau import COST, FIRST_ROW, INFEASIBLE, STEER, kernel, least_cost, restore
 from oracles.tolerances import PIVOT
 
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from games.form import Form
 from games.model import Array
-from oracles.tableau import Indices, kernel
+from oracles.kernels.tableau import Indices, kernel
 
 INCENTIVE, MARGINAL, LIFTED, MASS = range(4)
 

@@ -11,14 +11,14 @@ import pyomo.environ as pyo
 
 from games.errors import SolverError
 from games.form import Form, Reply
-from oracles import blocks
-from oracles.backends import Outcome, Request, minimise
-from oracles.blocks import Action, Expression
 from oracles.contract import COMMITTED, Verdict
 from oracles.deadline import Deadline
-from oracles.mip import MipOracle
+from oracles.mip import blocks
+from oracles.mip.backends import Outcome, Request, minimise
+from oracles.mip.blocks import Action, Expression
+from oracles.mip.oracle import MipOracle
+from oracles.mip.solvers import choose_solver
 from oracles.polish import action_regrets, polish
-from oracles.solvers import choose_solver
 from oracles.tolerances import AGREEMENT, CLOSED, FEASIBILITY, TIE
 
 # The solver's share of CLOSED. The rest covers the step from its solution to an exact one.

@@ -11,9 +11,9 @@ import numpy as np
 from games.form import Form, Reply, distribution
 from games.model import Array
 from oracles.contract import COMMITTED, NO_CUTOFF
-from oracles.newton import worst_found
+from oracles.kernels.newton import worst_found
+from oracles.kernels.tableau import Indices, inner, kernel, pivot
 from oracles.profiles import payoff_table, worst_pure_values
-from oracles.tableau import Indices, inner, kernel, pivot
 from oracles.tolerances import TIE
 
 # Per follower action: paths to follow, and pivots before a path counts as cycling.

@@ -14,12 +14,12 @@ from games.form import Reply
 from games.model import Array
 from oracles.ascent import ascend
 from oracles.contract import NO_CUTOFF
+from oracles.correlated.region import Region
+from oracles.correlated.relaxation import Relaxation, Relaxed, Start
 from oracles.deadline import Deadline
 from oracles.enumeration import WORK_PER_CALL
 from oracles.polish import polish
 from oracles.record import Record
-from oracles.region import Region
-from oracles.relaxation import Relaxation, Relaxed, Start
 from oracles.screen import screen
 from oracles.tolerances import TIE
 

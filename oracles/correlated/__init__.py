@@ -1,0 +1,1 @@
+"""The correlated relaxation, and the branch and bound that refines it."""

@@ -1,0 +1,1 @@
+"""Numba kernels that pivot on small dense tableaux or take Newton steps."""
