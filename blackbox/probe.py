@@ -22,6 +22,10 @@ SIFT_EFFORT = {True: 20, False: 100}  # by whether the walk applies
 # Commitments times follower profiles in a batch, which keeps the sieve in the CPU's caches.
 SIFTED_OUTCOMES = 200_000
 SMALLEST_BATCH, LARGEST_BATCH = 20, 2000
+# Refinement can gain this much. Past CHEAP_ACTIONS follower actions a full look is dear, and
+# the allowance halves with every five more.
+REFINABLE, CHEAP_ACTIONS = 0.2, 24
+
 HINTS = 40
 
 NOTHING = Sighting(-math.inf, None, False)
@@ -47,6 +51,12 @@ class Probe:
     def floor(self) -> float:
         """The value that a commitment must beat to be the best known."""
         return max(self.judge.tally.floor, self._unproven[0] if self._unproven else -math.inf)
+
+    @property
+    def bar(self) -> float:
+        """The least value that is worth refining. A look below it ends early, so is cheap."""
+        actions = sum(self.form.sizes[1:]) / (1.5 if self.form.pairwise else 1)
+        return self.floor - REFINABLE * min(1.0, 0.5 ** ((actions - CHEAP_ACTIONS) / 5))
 
     def sift(self, commitments: Array, level: float) -> Array:
         """Return what the sieve sees at each commitment."""

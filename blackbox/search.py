@@ -74,25 +74,30 @@ class Search:
     def go_on(self, prover: Prover | None, until_proven: bool) -> None:
         """Alternate rounds and proof until the bound is met, or time, budget or patience ends."""
         evaluator, record, share = self.evaluator, self.record, self.options.bound_share
-        idle, seconds = 0, 1.0
+        idle, owed = 0, share  # seconds that the proof has coming; a long step runs up a debt
         while not (record.settled or evaluator.spent):
             proving = prover is not None and not prover.finished and share > 0
             searching = idle < self.options.patience
             if not searching and not (proving and until_proven):
                 break
+            started = time.time()
             if prover is not None and proving:
-                self._prove(prover, seconds * share / (1 - share))
+                self._prove(prover, owed if searching else 1.0)
+                owed, started = owed - (time.time() - started), time.time()
             if searching and not (record.settled or evaluator.spent):
-                before, started = record.value + record.tolerance, time.time()
+                before = record.value + record.tolerance
                 names = list(itertools.islice(self.rota, self.options.tasks))
                 evaluator.run([self._job(name, self._stage(name)) for name in names])
                 idle = 0 if record.value > before else idle + 1
-                seconds = max(time.time() - started, 0.1)
+                owed += (time.time() - started) * share / (1 - share)
 
     def _prove(self, prover: Prover, seconds: float) -> None:
-        deadline, counted = self.evaluator.question.deadline, self.evaluator.left < math.inf
-        pause = deadline if counted else deadline.within(seconds)
-        steps = math.ceil(STEPS_PER_ROUND * self.options.bound_share) if counted else math.inf
+        deadline, share = self.evaluator.question.deadline, self.options.bound_share
+        if self.evaluator.left < math.inf:
+            steps, pause = STEPS_PER_ROUND * share, deadline
+        else:
+            steps, pause = math.inf, deadline.within(seconds)
+            deadline = deadline.within(seconds + share * deadline.left())
         while steps > 0 and not (prover.finished or pause.passed()):
             prover.step(deadline)
             steps -= 1

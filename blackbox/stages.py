@@ -16,8 +16,8 @@ from oracles.tolerances import TIE
 
 Rng = np.random.Generator
 
-# A batch's bar lies between this far below the best value and a high aim.
-REFINABLE, AIM = 0.2, 0.75
+# A batch's bar lies between the probe's and this aim.
+AIM = 0.75
 LOOKS = (2, 10, 20)
 GENERATIONS, PARENTS = 6, 15
 LARGEST_FACE = 6
@@ -61,7 +61,8 @@ def sample(refine: bool, probe: Probe, rng: Rng) -> None:
         points = _sparse_points(probe.form.sizes[0], probe.batch, rng)
         level, hopes = -math.inf, np.full(len(points), math.inf)
         if probe.can_sift:
-            level = max(0.0, rng.uniform(probe.floor - REFINABLE, max(probe.floor, AIM)))
+            low = max(0.0, probe.bar)
+            level = low + (max(probe.floor, AIM) - low) * rng.random() ** 2
             points, hopes = _breed(probe, points, level, rng)
         best = None
         for point, hope in zip(points[: rng.choice(LOOKS)], hopes, strict=False):
@@ -93,11 +94,20 @@ def _breed(probe: Probe, points: Array, level: float, rng: Rng) -> tuple[Array, 
 
 def refine_near(incumbent: Array, probe: Probe, rng: Rng) -> None:
     """Refine the best commitment, and then commitments a little way off it."""
-    point = incumbent
+    points = incumbent[None]
     while True:
-        climb(probe, point, probe.glance(point, -math.inf), rng)
-        step = 0.5 * rng.random() ** 2
-        point = (1 - step) * incumbent + step * rng.dirichlet(np.full(len(point), 0.3))
+        _refine_best(probe, points, rng)
+        steps = 0.5 * rng.random((probe.batch if rng.random() < 0.5 else 1, 1)) ** 2
+        away = rng.dirichlet(np.full(len(incumbent), 0.3), len(steps))
+        points = incumbent + steps * (away - incumbent)
+
+
+def _refine_best(probe: Probe, points: Array, rng: Rng) -> None:
+    if probe.can_sift and len(points) > 1:
+        points = _breed(probe, points, max(0.0, probe.bar), rng)[0]
+    bar = probe.bar
+    if (seen := probe.glance(points[0], bar)).value > bar:
+        climb(probe, points[0], seen, rng)
 
 
 def model_face(
@@ -112,12 +122,13 @@ def model_face(
     def objective(strategy: Array) -> float:
         point = np.zeros(size)
         point[face] = strategy
-        visited.append((point, probe.glance(point, -math.inf)))
+        visited.append((point, probe.glance(point, probe.bar)))
         return float(np.clip(visited[-1][1].value, 0.0, 1.0))
 
     RbfRun(len(face), int(rng.integers(2**31)), {**FACE_SETTINGS, **settings}).advance(objective)
-    if refine and visited:
-        climb(probe, *max(visited, key=lambda pair: pair[1].value), rng)
+    point, seen = max(visited, key=lambda pair: pair[1].value)
+    if refine and seen.value > probe.bar:
+        climb(probe, point, seen, rng)
 
 
 def _sparse_points(size: int, count: int, rng: Rng) -> Array:

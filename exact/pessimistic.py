@@ -30,6 +30,9 @@ from oracles.tolerances import TIE
 
 STAGE = "pessimistic proof"
 
+# Each row of a piece can be lifted to every reply. Past this many, splitting gains more.
+MOST_ROWS = 700
+
 
 @dataclass(frozen=True, eq=False)
 class Node:
@@ -102,7 +105,10 @@ class Disjunctions:
         points = [peak] if piece.quadratic or len(piece.linear) > 1 else []
         narrower: list[Region] = []
         if node.region is not None and bound > self._cutoff():
-            relaxed = self.relaxation.solve(node.region, deadline, self._cutoff(), node.start)
+            most_rows = len(self.relaxation.outcomes.fixed_rows) + MOST_ROWS
+            relaxed = self.relaxation.solve(
+                node.region, deadline, self._cutoff(), node.start, most_rows
+            )
             bound = min(bound, relaxed.bound)
             if relaxed.joint is not None:
                 points.insert(0 if relaxed.bound < capped else len(points), relaxed.profile[0])
@@ -111,7 +117,10 @@ class Disjunctions:
         if bound <= self._cutoff() or deadline.passed():
             self._push(bound, node)
             return
-        if any(self._split_at(point, node, bound) for point in points or [peak]):
+        if any(self._split_at(point, node, bound, deadline) for point in points or [peak]):
+            return
+        if deadline.passed():
+            self._push(bound, node)
             return
         if hyperplane is None and narrower:
             for region in narrower:
@@ -123,9 +132,9 @@ class Disjunctions:
         for half in piece.halves(hyperplane):
             self._push(bound, self._narrowed(node, half))
 
-    def _split_at(self, point: Array, node: Node, bound: float) -> bool:
+    def _split_at(self, point: Array, node: Node, bound: float, deadline: Deadline) -> bool:
         """Split a node along the cell of a bad equilibrium near a point, if there is a new one."""
-        cell = self._bad_cell(node.piece, point, bound) if point.any() else None
+        cell = self._bad_cell(node.piece, point, bound, deadline) if point.any() else None
         if cell is not None:
             for most, part in node.piece.split(cell):
                 self._push(min(bound, most), self._narrowed(node, part))
@@ -138,14 +147,14 @@ class Disjunctions:
         rows = np.concatenate([part.weak[len(old.weak) :], part.strict[len(old.strict) :]])
         return Node(part, node.region.cut(rows), node.start)
 
-    def _bad_cell(self, piece: Piece, near: Array, bound: float) -> Cell | None:
+    def _bad_cell(self, piece: Piece, near: Array, bound: float, deadline: Deadline) -> Cell | None:
         """Try a commitment. Return a new cell around it in which the bound cannot be met."""
         record, form = self.record, self.form
         point = piece.inner_point(distribution(near), record.margin)
         seen = screen(form.at(point), True, self.only_pure, record.value)
         value, reply = seen.value, seen.reply
         if value > record.value + TIE:
-            verdict = self.evaluate(point, record.value, STAGE)
+            verdict = self.evaluate(point, record.value, STAGE, deadline)
             value, reply = verdict.high, verdict.reply
         if reply is None or value >= bound - record.tolerance / 2:
             return None

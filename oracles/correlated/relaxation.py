@@ -85,8 +85,12 @@ class Relaxation:
         deadline: Deadline,
         cutoff: float = NO_CUTOFF,
         start: Start | None = None,
+        most_rows: float = math.inf,
     ) -> Relaxed:
-        """Bound the leader's utility. Stop early once the bound is at most ``cutoff``."""
+        """Bound the leader's utility. Stop early once the bound is at most ``cutoff``.
+
+        No row is added beyond ``most_rows``; the bound is valid with any subset of them.
+        """
         outcomes = self.outcomes
         allowed = np.ones(outcomes.size, bool)
         for columns, span in zip(outcomes.columns, self.form.spans, strict=True):
@@ -112,8 +116,8 @@ class Relaxation:
             probabilities[columns] = solution.col_value
             joint = [probabilities[own] for own in outcomes.columns]
             gains[: outcomes.starts[1]] -= value
-            new_rows = self._violated(region, joint, rows) if value > cutoff else rows[:0]
-            if len(new_rows):
+            growing = value > cutoff and len(rows) < most_rows
+            if growing and len(new_rows := self._violated(region, joint, rows)):
                 self._add_rows(region, new_rows, columns)
                 rows, strategy = np.concatenate([rows, new_rows]), DUAL
                 continue
