@@ -34,7 +34,7 @@ def tidy(record: Record, question: Question) -> None:
         if np.array_equal(rounded, commitment):
             return
         if not question.pessimistic:
-            found = _exact_equilibrium(record.form, rounded, verdict.reply)
+            found = _exact_equilibrium(record.form, rounded, verdict.reply, question.pure_followers)
         elif verdict.closed and not judge.question.deadline.passed():
             found = judge.ask(rounded)
         if found is not None and found.low >= verdict.low - loss:
@@ -48,12 +48,16 @@ def _just_inside(form: Form, commitment: Array, reply: Reply | None) -> list[Arr
     return [_rounded(inside, DIGITS[-1])] if isinstance(inside, np.ndarray) else []
 
 
-def _exact_equilibrium(form: Form, commitment: Array, reply: Reply | None) -> Verdict | None:
-    polished = reply and polish(form, commitment, reply, False)
-    if not polished:
+def _exact_equilibrium(
+    form: Form, commitment: Array, reply: Reply | None, pure_followers: bool
+) -> Verdict | None:
+    if reply and not pure_followers:
+        polished = polish(form, commitment, reply, False)
+        reply = polished[1] if polished else None
+    if not reply:
         return None
-    value, regrets = form.value_and_regrets((commitment, *polished[1]))
-    return Verdict(value, 1.0, polished[1]) if regrets.max() <= ROUNDING else None
+    value, regrets = form.value_and_regrets((commitment, *reply))
+    return Verdict(value, 1.0, reply) if regrets.max() <= ROUNDING else None
 
 
 def _rounded(strategy: Array, digits: int) -> Array:

@@ -51,6 +51,7 @@ def test_pure_followers_are_solved_to_the_supremum(game):
             assert not listed
             continue
         check_answer(game, result)
+        assert all(max(strategy) == 1 for strategy in result.follower_strategies)
         assert result.additive_gap <= 100 * slack(game)
         assert max(map(pick, listed), default=-np.inf) <= result.upper_bound + slack(game)
         assert result.value == pytest.approx(pick(pure_values(payoffs, result.leader_strategy)))
