@@ -23,8 +23,8 @@ SIFT_EFFORT = {True: 20, False: 100}  # by whether the walk applies
 SIFTED_OUTCOMES = 200_000
 SMALLEST_BATCH, LARGEST_BATCH = 20, 2000
 # Refinement can gain this much. Past CHEAP_ACTIONS follower actions a full look is dear, and
-# the allowance halves with every five more.
-REFINABLE, CHEAP_ACTIONS = 0.2, 24
+# the allowance halves with every seven more.
+REFINABLE, CHEAP_ACTIONS = 0.1, 24
 
 HINTS = 40
 
@@ -56,7 +56,7 @@ class Probe:
     def bar(self) -> float:
         """The least value that is worth refining. A look below it ends early, so is cheap."""
         actions = sum(self.form.sizes[1:]) / (1.5 if self.form.pairwise else 1)
-        return self.floor - REFINABLE * min(1.0, 0.5 ** ((actions - CHEAP_ACTIONS) / 5))
+        return self.floor - REFINABLE * min(1.0, 0.5 ** ((actions - CHEAP_ACTIONS) / 7))
 
     def sift(self, commitments: Array, level: float) -> Array:
         """Return what the sieve sees at each commitment."""

@@ -16,21 +16,12 @@ import numpy as np
 from blackbox import stages
 from blackbox.evaluator import Evaluator, Job
 from blackbox.probe import Probe
-from blackbox.seeds import promising, safest
+from blackbox.seeds import Anchor, best_anchors, safest, seed_points
 from oracles.contract import Prover
 
 STAGES = ("seeds", "sampling", "refinement", "rbfopt")
 # The order in which the stages after the seeds take the tasks of a round.
-ROTA = (
-    "refinement",
-    "sampling",
-    "sampling",
-    "rbfopt",
-    "sampling",
-    "refinement",
-    "sampling",
-    "sampling",
-)
+ROTA = ("refinement", *["sampling"] * 3, "rbfopt", *["sampling"] * 3)
 # The most of the time that the first oracle call may take.
 FIRST_SHARE = 0.2
 # With max_evaluations, a proof's share is counted in steps, so that runs repeat exactly.
@@ -59,6 +50,7 @@ class Search:
     def __init__(self, evaluator: Evaluator, options: SearchOptions, seed: int) -> None:
         self.evaluator, self.record, self.options = evaluator, evaluator.record, options
         self.seed, self.serial = seed, itertools.count()
+        self.anchors: list[Anchor] = []
         rota = [name for name in ROTA if name in options.stages]
         self.rota: Iterator[str] = itertools.cycle(rota if self.record.form.sizes[0] > 1 else [])
 
@@ -66,10 +58,13 @@ class Search:
         """Secure a first answer, then try the pure commitments and the pure profiles' best."""
         form, question = self.record.form, self.evaluator.question
         self.evaluator(safest(form), -math.inf, "seeds", question.deadline.share(FIRST_SHARE))
-        if "seeds" in self.options.stages and not (self.record.settled or self.evaluator.spent):
-            margin = self.record.margin if question.pessimistic else 0.0
-            points = promising(form, margin, question.deadline.share(0.2))
-            self.evaluator.run([self._job("seeds", partial(stages.try_points, points))], here=True)
+        if self.record.settled or self.evaluator.spent:
+            return
+        margin = self.record.margin if question.pessimistic else 0.0
+        self.anchors = best_anchors(form, margin, question.deadline.share(0.2))
+        if "seeds" in self.options.stages:
+            stage = partial(stages.try_points, seed_points(form, self.anchors))
+            self.evaluator.run([self._job("seeds", stage)], here=True)
 
     def go_on(self, prover: Prover | None, until_proven: bool) -> None:
         """Alternate rounds and proof until the bound is met, or time, budget or patience ends."""
@@ -110,7 +105,8 @@ class Search:
             return partial(stages.model_face, incumbent, self.options.rbfopt, refine)
         if name == "refinement":
             return partial(stages.refine_near, incumbent)
-        return partial(stages.sample, refine)
+        hopeful = [anchor.reply for anchor in self.anchors if anchor.value > record.value]
+        return partial(stages.sample, hopeful, refine)
 
     def _job(self, name: str, stage: Stage) -> Job:
         seed = [self.seed, next(self.serial)]

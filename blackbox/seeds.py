@@ -2,10 +2,11 @@
 
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from games.form import Form, distribution
+from games.form import Form, Reply, distribution
 from games.model import Array
 from oracles.deadline import Deadline
 from oracles.kernels.simplex_lp import maximise
@@ -26,15 +27,27 @@ def safest(form: Form) -> Array:
     return distribution(maximise(payoff_table(form, 0).reshape(size, -1).T, np.zeros((0, size)))[1])
 
 
-def promising(form: Form, margin: float, deadline: Deadline) -> Array:
-    """Return the pure commitments, and the best that make a pure profile an equilibrium."""
+class Anchor(NamedTuple):
+    """A pure profile, the most that it pays as an equilibrium, and the commitment for that."""
+
+    value: float
+    commitment: Array
+    reply: Reply
+
+
+def best_anchors(form: Form, margin: float, deadline: Deadline) -> list[Anchor]:
+    """Return the pure profiles that pay most as equilibria, best first."""
     found = []
     for _, reply in itertools.islice(by_promise(form), PROFILES) if can_list(form) else ():
         value, point = best_commitment(form, reply, margin)
         if value > -math.inf:
-            found.append((value, distribution(point)))
+            found.append(Anchor(value, distribution(point), reply))
         if deadline.passed():
             break
-    found.sort(key=lambda pair: -pair[0])
-    points = np.vstack([*(point for _, point in found[:KEPT]), np.eye(form.sizes[0])])
+    return sorted(found, key=lambda anchor: -anchor.value)[:KEPT]
+
+
+def seed_points(form: Form, anchors: list[Anchor]) -> Array:
+    """Return the anchors' commitments and the pure ones, each once."""
+    points = np.vstack([*(anchor.commitment for anchor in anchors), np.eye(form.sizes[0])])
     return points[np.sort(np.unique(points, axis=0, return_index=True)[1])]

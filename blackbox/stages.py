@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,10 @@ from blackbox.judge import Judge, Spent
 from blackbox.probe import Probe
 from blackbox.rbf import RbfRun
 from blackbox.refinement import climb
+from games.form import Reply, pure
 from games.model import Array
+from oracles.cells import cell_of
+from oracles.kernels.simplex_lp import maximise
 from oracles.tolerances import TIE
 
 Rng = np.random.Generator
@@ -19,7 +22,10 @@ Rng = np.random.Generator
 # A batch's bar lies between the probe's and this aim.
 AIM = 0.75
 LOOKS = (2, 10, 20)
-GENERATIONS, PARENTS = 6, 15
+GENERATIONS, PARENTS = 6, 20
+# The share of the batches that mix corners of a pure profile's region, how many corners, and how
+# far below the best value that region reaches.
+ANCHORED, CORNERS, LEEWAY = 0.55, 20, 0.04
 LARGEST_FACE = 6
 # RBFOpt's default global step takes a hundred times as long as a look at a small game.
 FACE_SETTINGS = {
@@ -51,18 +57,25 @@ def try_points(points: Array, probe: Probe, rng: Rng) -> None:
             probe.look(points[k], probe.floor)
 
 
-def sample(refine: bool, probe: Probe, rng: Rng) -> None:
-    """Draw commitments on random faces of the simplex, and refine the best of each batch.
+def sample(anchors: Sequence[Reply], refine: bool, probe: Probe, rng: Rng) -> None:
+    """Draw batches of commitments, and refine the best of each.
 
-    A low bar finds starts for refinement. A high bar makes the sieve fast, and finds the rare
-    commitments that leave no bad equilibrium at all.
+    A batch comes from random faces of the simplex, or from where one pure profile is a good
+    equilibrium. A low bar finds starts for refinement. A high bar makes the sieve fast, and finds
+    the rare commitments that leave no bad equilibrium at all.
     """
     while True:
-        points = _sparse_points(probe.form.sizes[0], probe.batch, rng)
-        level, hopes = -math.inf, np.full(len(points), math.inf)
+        level, points = -math.inf, None
         if probe.can_sift:
             low = max(0.0, probe.bar)
             level = low + (max(probe.floor, AIM) - low) * rng.random() ** 2
+            if anchors and rng.random() < ANCHORED:
+                level = max(level, probe.floor - LEEWAY * rng.random())
+                points = _anchored_points(probe, anchors[rng.integers(len(anchors))], level, rng)
+        if points is None:
+            points = _sparse_points(probe.form.sizes[0], probe.batch, rng)
+        hopes = np.full(len(points), math.inf)
+        if probe.can_sift:
             points, hopes = _breed(probe, points, level, rng)
         best = None
         for point, hope in zip(points[: rng.choice(LOOKS)], hopes, strict=False):
@@ -74,7 +87,7 @@ def sample(refine: bool, probe: Probe, rng: Rng) -> None:
 
 def _breed(probe: Probe, points: Array, level: float, rng: Rng) -> tuple[Array, Array]:
     """Evolve a batch under the sieve. Return it, best first, with the most that each can earn."""
-    generations, reach = rng.integers(GENERATIONS), rng.uniform(0.1, 0.4)
+    generations, reach = rng.integers(GENERATIONS), rng.uniform(0.2, 0.8)
     while True:
         hopes = probe.sift(points, level)
         order = np.argsort(-np.where(hopes < math.inf, hopes, max(level, 0.0) + TIE), kind="stable")
@@ -129,6 +142,19 @@ def model_face(
     point, seen = max(visited, key=lambda pair: pair[1].value)
     if refine and seen.value > probe.bar:
         climb(probe, point, seen, rng)
+
+
+def _anchored_points(probe: Probe, reply: Reply, level: float, rng: Rng) -> Array | None:
+    """Mix corners of the region where a pure profile is an equilibrium worth ``level``."""
+    size = probe.form.sizes[0]
+    cell = cell_of(probe.form, pure(size, 0), reply)
+    rows = np.vstack([cell.rows, cell.slope - level])
+    found = [maximise(rng.normal(size=(1, size)), rows) for _ in range(CORNERS)]
+    corners = np.array([corner for value, corner in found if value > -math.inf])
+    if len(corners) == 0:
+        return None
+    points = _sparse_points(len(corners), probe.batch, rng) @ corners
+    return points / points.sum(axis=1, keepdims=True)
 
 
 def _sparse_points(size: int, count: int, rng: Rng) -> Array:

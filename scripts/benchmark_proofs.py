@@ -34,6 +34,12 @@ def optimistic(scale: Scale) -> None:
     prove(cells, scale.seeds(10), "optimistic", scale.seconds(600), 1e-4)
 
 
+def frontier(scale: Scale) -> None:
+    """the largest sizes at which half the games close"""
+    cells = [("normal_form", 3, m) for m in (20, 25)] + [("polymatrix", 3, m) for m in (25, 30)]
+    prove(cells, scale.seeds(6), "optimistic", scale.seconds(600), 1e-4)
+
+
 def large(scale: Scale) -> None:
     """three players with 20 to 50 actions"""
     cells = [(kind, 3, actions) for kind in KINDS for actions in (20, 30, 40, 50)]
@@ -87,6 +93,15 @@ def pure_leader(scale: Scale) -> None:
 
 if __name__ == "__main__":
     main(
-        [optimistic, formulation, large, players, pure_leader, pessimistic, pessimistic_large],
+        [
+            optimistic,
+            frontier,
+            formulation,
+            large,
+            players,
+            pure_leader,
+            pessimistic,
+            pessimistic_large,
+        ],
         __doc__,
     )
