@@ -21,7 +21,7 @@ from oracles.contract import Prover
 
 STAGES = ("seeds", "sampling", "refinement", "rbfopt")
 # The order in which the stages after the seeds take the tasks of a round.
-ROTA = ("refinement", *["sampling"] * 3, "rbfopt", *["sampling"] * 3)
+ROTA = ("sampling", "refinement", *["sampling"] * 2, "rbfopt", *["sampling"] * 3)
 # The most of the time that the first oracle call may take.
 FIRST_SHARE = 0.2
 # With max_evaluations, a proof's share is counted in steps, so that runs repeat exactly.
@@ -70,6 +70,7 @@ class Search:
         """Alternate rounds and proof until the bound is met, or time, budget or patience ends."""
         evaluator, record, share = self.evaluator, self.record, self.options.bound_share
         idle, owed = 0, share  # seconds that the proof has coming; a long step runs up a debt
+        first = True  # one task here gives a good answer sooner than workers can start
         while not (record.settled or evaluator.spent):
             proving = prover is not None and not prover.finished and share > 0
             searching = idle < self.options.patience
@@ -81,8 +82,9 @@ class Search:
                 owed, started = owed - (time.time() - started), time.time()
             if searching and not (record.settled or evaluator.spent):
                 before = record.value + record.tolerance
-                names = list(itertools.islice(self.rota, self.options.tasks))
-                evaluator.run([self._job(name, self._stage(name)) for name in names])
+                names = itertools.islice(self.rota, 1 if first else self.options.tasks)
+                evaluator.run([self._job(name, self._stage(name)) for name in names], here=first)
+                first = False
                 idle = 0 if record.value > before else idle + 1
                 owed += (time.time() - started) * share / (1 - share)
 

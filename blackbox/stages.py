@@ -71,7 +71,9 @@ def sample(anchors: Sequence[Reply], refine: bool, probe: Probe, rng: Rng) -> No
             level = low + (max(probe.floor, AIM) - low) * rng.random() ** 2
             if anchors and rng.random() < ANCHORED:
                 level = max(level, probe.floor - LEEWAY * rng.random())
-                points = _anchored_points(probe, anchors[rng.integers(len(anchors))], level, rng)
+                points = _anchored_points(
+                    probe, anchors[int(rng.integers(len(anchors)))], level, rng
+                )
         if points is None:
             points = _sparse_points(probe.form.sizes[0], probe.batch, rng)
         hopes = np.full(len(points), math.inf)

@@ -39,17 +39,17 @@ def rbfopt(scale: Scale) -> None:
 
 
 def ablation(scale: Scale) -> None:
-    """mean value with stages left out and no proof, at 10 and 15 actions"""
+    """mean value with stages left out and no proof, on one core"""
     variants = {"all": STAGES, "only rbfopt": ("rbfopt",), "only seeds": ("seeds",)}
     variants |= {f"without {left}": tuple(s for s in STAGES if s != left) for left in STAGES}
-    sets = [games("normal_form", 10, scale.seeds(4)), games("polymatrix", 15, scale.seeds(4))]
-    header("stages", "normal form 10", "the same after 0.5 s", "polymatrix 15", "after 0.5 s")
+    sets = [games("normal_form", 10, scale.seeds(4)), games("polymatrix", 35, scale.seeds(4))]
+    header("stages", "normal form 10", "after 1 s", "polymatrix 35", "after 1 s")
     for name, stages in variants.items():
         options = {"stages": stages, "bound_share": 0}
         cells = []
         for batch in sets:
             results = [lfen.solve(g, time_limit=scale.seconds(5), options=options) for g in batch]
-            early = [max(s.value or 0 for s in r.trace if s.seconds < 0.5) for r in results]
+            early = [max(s.value or 0 for s in r.trace if s.seconds < 1) for r in results]
             cells += [f"{mean(r.value for r in results):.2f}", f"{mean(early):.2f}"]
         row(name, *cells)
 
