@@ -11,9 +11,9 @@ from blackbox.judge import Judge, Spent
 from blackbox.probe import Probe
 from blackbox.rbf import RbfRun
 from blackbox.refinement import climb
-from games.form import Reply, pure
+from games.form import Reply
 from games.model import Array
-from oracles.cells import cell_of
+from oracles.cells import pure_cell
 from oracles.kernels.simplex_lp import maximise
 from oracles.tolerances import TIE
 
@@ -149,7 +149,7 @@ def model_face(
 def _anchored_points(probe: Probe, reply: Reply, level: float, rng: Rng) -> Array | None:
     """Mix corners of the region where a pure profile is an equilibrium worth ``level``."""
     size = probe.form.sizes[0]
-    cell = cell_of(probe.form, pure(size, 0), reply)
+    cell = pure_cell(probe.form, reply)
     rows = np.vstack([cell.rows, cell.slope - level])
     found = [maximise(rng.normal(size=(1, size)), rows) for _ in range(CORNERS)]
     corners = np.array([corner for value, corner in found if value > -math.inf])

@@ -1,14 +1,12 @@
 """Implicit enumeration of the leader's pure commitments, in either mode."""
 
 import heapq
-import math
 
 from exact.evaluation import Evaluate
 from games.form import pure
-from oracles.correlated.region import Region
-from oracles.correlated.relaxation import Relaxation, can_relax
+from oracles.correlated.relaxation import can_relax, root_bound
 from oracles.deadline import Deadline
-from oracles.profiles import can_list, pure_equilibria, pure_reply
+from oracles.profiles import can_list, extreme_pure
 from oracles.record import Record
 
 STAGE = "implicit enumeration"
@@ -37,9 +35,8 @@ def enumerate_actions(
         commitment = pure(form.sizes[0], action)
         if need == TO_BOUND:
             if not bounding.passed():
-                induced = form.at(commitment)
-                relaxed = Relaxation(induced).solve(Region.whole(induced), bounding, record.value)
-                bounds[action] = min(bounds[action], relaxed.bound)
+                bound = root_bound(form.at(commitment), bounding, record.value)
+                bounds[action] = min(bounds[action], bound)
             heapq.heappush(waiting, (False, -bounds[action], action, TO_JUDGE))
         else:
             last = need == TO_FINISH or not waiting
@@ -56,9 +53,11 @@ def _first_bound(record: Record, action: int, pessimistic: bool, deadline: Deadl
     commitment = pure(record.form.sizes[0], action)
     induced = record.form.at(commitment)
     most = min(1.0, sum(float(t.payoffs[0].max()) for t in induced.terms if t.scope[0] == 0))
-    if deadline.passed() or not can_list(induced):
+    found = can_list(induced) and not deadline.passed() and extreme_pure(induced, pessimistic)
+    if not found:
         return most
-    profiles, values = pure_equilibria(induced)
-    if len(profiles) and not pessimistic:
-        record.offer_equilibrium(commitment, pure_reply(induced, profiles[values.argmax()]), STAGE)
-    return min(most, float(values.min(initial=math.inf))) if pessimistic else most
+    value, reply = found
+    if pessimistic:
+        return min(most, value)
+    record.offer_equilibrium(commitment, reply, STAGE)
+    return most

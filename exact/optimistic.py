@@ -8,8 +8,7 @@ import numpy as np
 
 from games.form import distribution
 from games.model import Array
-from oracles.correlated.region import Region
-from oracles.correlated.relaxation import Relaxation, can_relax
+from oracles.correlated.relaxation import can_relax, root_bound
 from oracles.correlated.tree import Tree
 from oracles.deadline import Deadline
 from oracles.profiles import best_commitment, by_promise, can_list
@@ -27,8 +26,7 @@ FIRST_NODES, SAMPLING_SHARE = 50, 0.12
 def correlated_bound(record: Record, deadline: Deadline) -> None:
     """Bound every mode by the correlated LP, or by as much of it as fits before the deadline."""
     if can_relax(record.form):
-        relaxed = Relaxation(record.form).solve(Region.whole(record.form), deadline)
-        record.tighten(relaxed.bound, "correlated bound")
+        record.tighten(root_bound(record.form, deadline), "correlated bound")
 
 
 def best_pure_profile(record: Record, deadline: Deadline) -> float:

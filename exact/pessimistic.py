@@ -15,9 +15,9 @@ import numpy as np
 from exact.certificates import certified_cell
 from exact.evaluation import Evaluate
 from exact.pieces import Piece
-from games.form import distribution, pure
+from games.form import distribution
 from games.model import Array
-from oracles.cells import Cell, cell_of
+from oracles.cells import Cell, cell_of, pure_cell
 from oracles.correlated.region import Region
 from oracles.correlated.relaxation import Relaxation, Start
 from oracles.correlated.tree import MOST_OPEN, split
@@ -75,7 +75,7 @@ class Disjunctions:
     def step(self, deadline: Deadline) -> None:
         """Bound the most promising piece, try its best point, and split it if need be."""
         if self.upcoming and self.upcoming[0] >= self._top():
-            cell = cell_of(self.form, pure(self.form.sizes[0], 0), self.upcoming[1])
+            cell = pure_cell(self.form, self.upcoming[1])
             piece = self.whole.within(cell, cell.rows)
             self._push(maximise(piece.linear, piece.closure)[0], Node(piece))
             self.upcoming = next(self.profiles, None)

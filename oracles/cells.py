@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from games.form import Form, Reply
+from games.form import Form, Reply, pure
 from games.model import Array
 from oracles.tolerances import CLEARANCE, STRICT, TIE
 
@@ -80,6 +80,11 @@ def cell_of(form: Form, commitment: Array, reply: Reply) -> Cell:
     return _cell(
         played.astype(bool).tobytes() + held.tobytes(), rows, slope, quadratic, form.pairwise
     )
+
+
+def pure_cell(form: Form, reply: Reply) -> Cell:
+    """Return the cell of a pure profile, which is the same from every commitment."""
+    return cell_of(form, pure(form.sizes[0], 0), reply)
 
 
 def _binding(response: Array, free: np.ndarray, tied: np.ndarray) -> np.ndarray:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from games.errors import InputError
 from games.form import Form
 from oracles.contract import NO_CUTOFF, Oracle, Verdict
-from oracles.correlated.region import Region
-from oracles.correlated.relaxation import Relaxation, can_relax
+from oracles.correlated.relaxation import can_relax, root_bound
 from oracles.deadline import Deadline
 from oracles.enumeration import MOST_ACTIONS, EnumerationOracle, can_enumerate
 from oracles.kernels.sieve import good_reply
@@ -44,7 +43,7 @@ class Backed:
         reply, found = verdict.reply, good_reply(game)
         if found is not None and found[0] >= seen:
             seen, reply = found
-        bound = max(seen, min(bound, Relaxation(game).solve(Region.whole(game), deadline).bound))
+        bound = max(seen, min(bound, root_bound(game, deadline)))
         return Verdict(1 - bound, 1 - seen, reply) if pessimistic else Verdict(seen, bound, reply)
 
 

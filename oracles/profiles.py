@@ -8,7 +8,7 @@ import numpy as np
 
 from games.form import Form, Reply, pure
 from games.model import Array
-from oracles.cells import cell_of
+from oracles.cells import pure_cell
 from oracles.contract import NO_CUTOFF, Verdict
 from oracles.deadline import Deadline
 from oracles.kernels.simplex_lp import maximise
@@ -29,10 +29,14 @@ def pure_reply(form: Form, profile: int) -> Reply:
     return tuple(pure(size, int(a)) for size, a in zip(form.sizes[1:], actions, strict=True))
 
 
-def pure_equilibria(induced: Form, tie: float = TIE) -> tuple[np.ndarray, Array]:
-    """Return the numbers of the pure equilibria, and the leader's utility in each."""
+def extreme_pure(induced: Form, pessimistic: bool, tie: float = TIE) -> tuple[float, Reply] | None:
+    """Return the worst or the best pure equilibrium with its value, or None if there is none."""
     stable = _stable(induced, tie)
-    return stable.ravel().nonzero()[0], payoff_table(induced, 0)[stable]
+    profiles, values = stable.ravel().nonzero()[0], payoff_table(induced, 0)[stable]
+    if len(profiles) == 0:
+        return None
+    extreme = values.argmin() if pessimistic else values.argmax()
+    return float(values[extreme]), pure_reply(induced, profiles[extreme])
 
 
 def worst_pure_values(form: Form) -> Array:
@@ -50,12 +54,8 @@ class PureOracle:
     def __call__(
         self, induced: Form, pessimistic: bool, deadline: Deadline, cutoff: float = NO_CUTOFF
     ) -> Verdict:
-        profiles, values = pure_equilibria(induced)
-        if len(profiles) == 0:
-            return Verdict(-math.inf, -math.inf, None)
-        extreme = values.argmin() if pessimistic else values.argmax()
-        value = float(values[extreme])
-        return Verdict(value, value, pure_reply(induced, profiles[extreme]))
+        value, reply = extreme_pure(induced, pessimistic) or (-math.inf, None)
+        return Verdict(value, value, reply)
 
 
 def by_promise(form: Form) -> Iterator[tuple[float, Reply]]:
@@ -72,7 +72,7 @@ def best_commitment(form: Form, reply: Reply, margin: float = 0.0) -> tuple[floa
 
     The commitment keeps the margin from each of the profile's conditions, if any does.
     """
-    cell = cell_of(form, pure(form.sizes[0], 0), reply)
+    cell = pure_cell(form, reply)
     best = maximise(cell.slope[None], cell.rows - margin)
     return maximise(cell.slope[None], cell.rows) if margin and best[0] == -math.inf else best
 

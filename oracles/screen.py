@@ -8,7 +8,7 @@ from games.form import Form, Reply
 from oracles.enumeration import Walk, can_enumerate
 from oracles.kernels import faces
 from oracles.kernels.sieve import bad_reply, good_reply
-from oracles.profiles import can_list, pure_equilibria, pure_reply
+from oracles.profiles import can_list, extreme_pure
 from oracles.tolerances import CLEARANCE, TIE
 
 # The most work that a screen may do, in the unit of ``Walk.advance``: a few tenths of a second.
@@ -47,10 +47,8 @@ def screen(
 
     only_pure = induced.only_pure(pure_followers)
     if can_list(induced) and (only_pure or len(induced.followers) == 2 or not induced.pairwise):
-        profiles, values = pure_equilibria(induced, tie)
-        if len(profiles):
-            extreme = (sign * values).argmin()
-            seen = keep(values[extreme], pure_reply(induced, profiles[extreme]))
+        if found := extreme_pure(induced, pessimistic, tie):
+            seen = keep(*found)
         if only_pure:
             return Sighting(seen.value if seen.reply else -math.inf, seen.reply, True)
     if only_pure or (pessimistic and seen.value <= cutoff):

@@ -7,8 +7,7 @@ import numpy as np
 from games.form import Form
 from games.model import NormalFormGame
 from oracles.contract import NO_CUTOFF
-from oracles.correlated.region import Region
-from oracles.correlated.relaxation import Relaxation
+from oracles.correlated.relaxation import root_bound
 from oracles.deadline import Deadline
 from oracles.enumeration import EnumerationOracle
 from oracles.kernels.sieve import bad_reply
@@ -23,7 +22,7 @@ def warm_up() -> None:
         Form.of(NormalFormGame(rng.random((n, 1, *[2] * (n - 1))), leader=0)) for n in (3, 4)
     )
     EnumerationOracle()(two, True, later)
-    Relaxation(two).solve(Region.whole(two), later)
+    root_bound(two, later)
     maximise(np.eye(2), np.eye(2))
     for induced in (two, three):
         bad_reply(induced, NO_CUTOFF)

@@ -233,6 +233,11 @@ class Relaxation:
         return Start(rows[kept_rows], columns[kept], basis)
 
 
+def root_bound(form: Form, deadline: Deadline, cutoff: float = NO_CUTOFF) -> float:
+    """Return the bound over all of a game's profiles."""
+    return Relaxation(form).solve(Region.whole(form), deadline, cutoff).bound
+
+
 def _largest(scores: Array, among: Indices, count: int) -> Indices:
     if len(among) <= count:
         return among
