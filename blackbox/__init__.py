@@ -1,1 +1,1 @@
-"""Search over the leader's simplex, with parallel and cached oracle calls."""
+"""The search for good commitments."""

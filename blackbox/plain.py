@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from blackbox.evaluator import Evaluator, Job, split_evenly
-from blackbox.judge import Judge, Spent
-from blackbox.rbf import RbfRun
-from games.model import Array
-from oracles.deadline import Deadline
+from lfen.blackbox.rbf import RbfRun
+from lfen.core.deadline import Deadline
+from lfen.games.model import Array
+from lfen.oracles.cached import CachedOracle, Exhausted
+from lfen.oracles.evaluator import Evaluator, Job, split_evenly
 
 STAGE = "rbfopt"
 
@@ -31,18 +31,18 @@ class PlainOptions:
 
 def plain_search(evaluator: Evaluator, options: PlainOptions, seed: int) -> None:
     """Search until every run of RBFOpt ends, nothing is left to spend, or the bound is met."""
-    record = evaluator.record
-    size = record.form.sizes[0]
+    incumbent = evaluator.incumbent
+    size = incumbent.form.sizes[0]
     middle = evaluator(np.full(size, 1 / size), -math.inf, STAGE)  # an answer before workers start
     if size == 1:
-        record.tighten(middle.high, STAGE)
+        incumbent.tighten(middle.high, STAGE)
         return
     shares = split_evenly(evaluator.left, options.runs)
     limits = dict.fromkeys(("max_evaluations", "max_iterations", "max_cycles"), 4 * shares[0])
     settings = (limits if shares[0] < math.inf else {}) | options.rbfopt
     seeds = np.random.SeedSequence(seed).generate_state(options.runs).tolist()
     runs = [RbfRun(size, s, settings) for s in seeds]
-    enough = record.bound - record.negligible
+    enough = incumbent.bound - incumbent.negligible
     while not evaluator.spent:
         going = [
             number
@@ -51,7 +51,7 @@ def plain_search(evaluator: Evaluator, options: PlainOptions, seed: int) -> None
         ]
         if not going:
             break
-        seconds = min(REPORT_SECONDS, (time.time() - record.started) / 2)
+        seconds = min(REPORT_SECONDS, (time.time() - incumbent.started) / 2)
         jobs = [
             Job(STAGE, partial(_go_on, runs[n], enough, seconds), shares[n] - len(runs[n].values))
             for n in going
@@ -60,15 +60,15 @@ def plain_search(evaluator: Evaluator, options: PlainOptions, seed: int) -> None
             runs[number] = run or runs[number]
 
 
-def _go_on(run: RbfRun, enough: float, seconds: float, judge: Judge) -> RbfRun:
+def _go_on(run: RbfRun, enough: float, seconds: float, oracle: CachedOracle) -> RbfRun:
     pause, known = Deadline.after(seconds), len(run.values)
 
     def objective(commitment: Array) -> float:
         run.finished = max(run.values.values(), default=-math.inf) >= enough
         if run.finished or (pause.passed() and len(run.values) > known):
-            raise Spent
-        return max(judge(commitment).low, 0.0)
+            raise Exhausted
+        return max(oracle(commitment).low, 0.0)
 
-    with contextlib.suppress(Spent):
+    with contextlib.suppress(Exhausted):
         run.advance(objective)
     return run

@@ -18,8 +18,8 @@ from typing import Any
 
 import numpy as np
 
-from games.errors import InputError, SolverError
-from games.model import Array
+from lfen.games.errors import InputError, SolverError
+from lfen.games.model import Array
 
 # The settings of RBFOpt 4.3 that bear on a serial run over continuous, noiseless variables.
 _TUNABLE = """

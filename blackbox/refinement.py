@@ -5,13 +5,13 @@ import itertools
 
 import numpy as np
 
-from blackbox.probe import Probe
-from games.form import distribution
-from games.model import Array
-from oracles.ascent import ascend
-from oracles.cells import cell_of
-from oracles.kernels.simplex_lp import maximise, maximise_each
-from oracles.screen import Sighting
+from lfen.blackbox.objective import Objective
+from lfen.core.ascent import ascend
+from lfen.core.cells import cell_of
+from lfen.core.simplex_lp import maximise, maximise_each
+from lfen.games.form import distribution
+from lfen.games.model import Array
+from lfen.oracles.screen import Estimate
 
 # Gains in scaled utility below this are not worth a step.
 WORTHWHILE = 2e-6
@@ -19,8 +19,8 @@ DIVE_STEPS = 12
 
 
 def dive(
-    probe: Probe, slope: Array, rows: Array, floor: float, rng: np.random.Generator
-) -> tuple[Array, Sighting] | None:
+    objective: Objective, slope: Array, rows: Array, floor: float, rng: np.random.Generator
+) -> tuple[Array, Estimate] | None:
     """Return the best commitment found above ``floor`` where ``rows @ δ >= 0``.
 
     Maximise ``slope``. Each worse equilibrium met there must either be accepted, as a cap on
@@ -44,13 +44,13 @@ def dive(
             continue
         steps -= 1
         point = distribution(point)
-        seen = probe.glance(point, floor)
+        seen = objective.screen(point, floor)
         if seen.value > floor:
             floor, best = seen.value, (point, seen)
         if seen.reply is None or seen.value >= promised - WORTHWHILE:
             continue
-        cell = cell_of(probe.form, point, seen.reply)
-        escapes = cell.escapes(probe.margin)
+        cell = cell_of(objective.form, point, seen.reply)
+        escapes = cell.escapes(objective.margin)
         values, points = maximise_each(caps, rows, escapes)
         for k in (values > floor).nonzero()[0]:
             wait(values[k], points[k], caps, np.concatenate([rows, escapes[k : k + 1]]), depth + 1)
@@ -59,25 +59,25 @@ def dive(
     return best
 
 
-def climb(probe: Probe, point: Array, seen: Sighting, rng: np.random.Generator) -> None:
+def climb(objective: Objective, point: Array, seen: Estimate, rng: np.random.Generator) -> None:
     """Improve a commitment by short dives in a box that grows on success and shrinks on failure."""
     if seen.reply is None:
         return
-    if not probe.pessimistic:
-        top = ascend(probe.form, (point, *seen.reply), probe.floor)
+    if not objective.pessimistic:
+        top = ascend(objective.form, (point, *seen.reply), objective.floor)
         if top is not None:
-            probe.glance(top[0], probe.floor)
+            objective.screen(top[0], objective.floor)
         return
     radius, failures = rng.choice([1.0, 0.3, 0.1]), 0
     while failures < 3 and seen.reply is not None:
-        cell = cell_of(probe.form, point, seen.reply)
+        cell = cell_of(objective.form, point, seen.reply)
         away = np.eye(len(point)) - point[:, None]
         rows = [(radius + away[point > radius]) / 2, (radius - away) / 2]
         if rng.random() < 0.5:
             rows.append(cell.rows)
-        found = dive(probe, cell.slope, np.concatenate(rows), seen.value, rng)
-        if found is not None and not probe.reliable:
-            found = (found[0], probe.prove() or found[1])
+        found = dive(objective, cell.slope, np.concatenate(rows), seen.value, rng)
+        if found is not None and not objective.reliable:
+            found = (found[0], objective.prove() or found[1])
         if found is None or found[1].value < seen.value + 10 * WORTHWHILE:
             radius, failures = radius / 4, failures + 1
         else:

@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from blackbox import stages
-from blackbox.evaluator import Evaluator, Job
-from blackbox.probe import Probe
-from blackbox.seeds import Anchor, best_anchors, safest, seed_points
-from oracles.contract import Prover
+from lfen.blackbox import stages
+from lfen.blackbox.objective import Objective
+from lfen.blackbox.seeds import Anchor, best_anchors, safest, seed_points
+from lfen.core.branch_and_bound import BranchAndBound
+from lfen.oracles.evaluator import Evaluator, Job
 
 STAGES = ("seeds", "sampling", "refinement", "rbfopt")
 # The order in which the stages after the seeds take the tasks of a round.
@@ -27,7 +27,7 @@ FIRST_SHARE = 0.2
 # With max_evaluations, a proof's share is counted in steps, so that runs repeat exactly.
 STEPS_PER_ROUND = 400
 
-Stage = Callable[[Probe, np.random.Generator], None]
+Stage = Callable[[Objective, np.random.Generator], None]
 
 
 @dataclass(frozen=True)
@@ -48,30 +48,30 @@ class Search:
     """One run of the search."""
 
     def __init__(self, evaluator: Evaluator, options: SearchOptions, seed: int) -> None:
-        self.evaluator, self.record, self.options = evaluator, evaluator.record, options
+        self.evaluator, self.incumbent, self.options = evaluator, evaluator.incumbent, options
         self.seed, self.serial = seed, itertools.count()
         self.anchors: list[Anchor] = []
         rota = [name for name in ROTA if name in options.stages]
-        self.rota: Iterator[str] = itertools.cycle(rota if self.record.form.sizes[0] > 1 else [])
+        self.rota: Iterator[str] = itertools.cycle(rota if self.incumbent.form.sizes[0] > 1 else [])
 
     def start(self) -> None:
         """Secure a first answer, then try the pure commitments and the pure profiles' best."""
-        form, question = self.record.form, self.evaluator.question
-        self.evaluator(safest(form), -math.inf, "seeds", question.deadline.share(FIRST_SHARE))
-        if self.record.settled or self.evaluator.spent:
+        form, query = self.incumbent.form, self.evaluator.query
+        self.evaluator(safest(form), -math.inf, "seeds", query.deadline.share(FIRST_SHARE))
+        if self.incumbent.settled or self.evaluator.spent:
             return
-        margin = self.record.margin if question.pessimistic else 0.0
-        self.anchors = best_anchors(form, margin, question.deadline.share(0.2))
+        margin = self.incumbent.margin if query.pessimistic else 0.0
+        self.anchors = best_anchors(form, margin, query.deadline.share(0.2))
         if "seeds" in self.options.stages:
             stage = partial(stages.try_points, seed_points(form, self.anchors))
             self.evaluator.run([self._job("seeds", stage)], here=True)
 
-    def go_on(self, prover: Prover | None, until_proven: bool) -> None:
+    def go_on(self, prover: BranchAndBound | None, until_proven: bool) -> None:
         """Alternate rounds and proof until the bound is met, or time, budget or patience ends."""
-        evaluator, record, share = self.evaluator, self.record, self.options.bound_share
+        evaluator, incumbent, share = self.evaluator, self.incumbent, self.options.bound_share
         idle, owed = 0, share  # seconds that the proof has coming; a long step runs up a debt
         first = True  # one task here gives a good answer sooner than workers can start
-        while not (record.settled or evaluator.spent):
+        while not (incumbent.settled or evaluator.spent):
             proving = prover is not None and not prover.finished and share > 0
             searching = idle < self.options.patience
             if not searching and not (proving and until_proven):
@@ -80,16 +80,16 @@ class Search:
             if prover is not None and proving:
                 self._prove(prover, owed if searching else 1.0)
                 owed, started = owed - (time.time() - started), time.time()
-            if searching and not (record.settled or evaluator.spent):
-                before = record.value + record.tolerance
+            if searching and not (incumbent.settled or evaluator.spent):
+                before = incumbent.value + incumbent.tolerance
                 names = itertools.islice(self.rota, 1 if first else self.options.tasks)
                 evaluator.run([self._job(name, self._stage(name)) for name in names], here=first)
                 first = False
-                idle = 0 if record.value > before else idle + 1
+                idle = 0 if incumbent.value > before else idle + 1
                 owed += (time.time() - started) * share / (1 - share)
 
-    def _prove(self, prover: Prover, seconds: float) -> None:
-        deadline, share = self.evaluator.question.deadline, self.options.bound_share
+    def _prove(self, prover: BranchAndBound, seconds: float) -> None:
+        deadline, share = self.evaluator.query.deadline, self.options.bound_share
         if self.evaluator.left < math.inf:
             steps, pause = STEPS_PER_ROUND * share, deadline
         else:
@@ -100,16 +100,16 @@ class Search:
             steps -= 1
 
     def _stage(self, name: str) -> Stage:
-        record, refine = self.record, "refinement" in self.options.stages
-        size = record.form.sizes[0]
-        incumbent = record.best[0] if record.best else np.full(size, 1 / size)
+        incumbent, refine = self.incumbent, "refinement" in self.options.stages
+        size = incumbent.form.sizes[0]
+        best = incumbent.best[0] if incumbent.best else np.full(size, 1 / size)
         if name == "rbfopt":
-            return partial(stages.model_face, incumbent, self.options.rbfopt, refine)
+            return partial(stages.model_face, best, self.options.rbfopt, refine)
         if name == "refinement":
-            return partial(stages.refine_near, incumbent)
-        hopeful = [anchor.reply for anchor in self.anchors if anchor.value > record.value]
+            return partial(stages.refine_near, best)
+        hopeful = [anchor.reply for anchor in self.anchors if anchor.value > incumbent.value]
         return partial(stages.sample, hopeful, refine)
 
     def _job(self, name: str, stage: Stage) -> Job:
         seed = [self.seed, next(self.serial)]
-        return Job(name, partial(stages.run_stage, stage, self.record.margin, seed))
+        return Job(name, partial(stages.run_stage, stage, self.incumbent.margin, seed))

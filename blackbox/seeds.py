@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from games.form import Form, Reply, distribution
-from games.model import Array
-from oracles.deadline import Deadline
-from oracles.kernels.simplex_lp import maximise
-from oracles.profiles import MOST_PROFILES, best_commitment, by_promise, can_list, payoff_table
+from lfen.core.deadline import Deadline
+from lfen.core.profiles import MOST_PROFILES, best_commitment, by_promise, can_list, payoff_table
+from lfen.core.simplex_lp import maximise
+from lfen.games.form import Form, Reply, distribution
+from lfen.games.model import Array
 
 # LPs to solve, and how many of their answers to keep.
 PROFILES, KEPT = 1000, 100

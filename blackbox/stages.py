@@ -1,4 +1,4 @@
-"""The stages of the search. Each is a task that looks at commitments until its probe is spent."""
+"""The stages of the search. Each is a task that tries commitments until its effort is spent."""
 
 import contextlib
 import math
@@ -7,27 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from blackbox.judge import Judge, Spent
-from blackbox.probe import Probe
-from blackbox.rbf import RbfRun
-from blackbox.refinement import climb
-from games.form import Reply
-from games.model import Array
-from oracles.cells import pure_cell
-from oracles.kernels.simplex_lp import maximise
-from oracles.tolerances import TIE
+from lfen.blackbox.objective import Objective
+from lfen.blackbox.rbf import RbfRun
+from lfen.blackbox.refinement import climb
+from lfen.core.cells import pure_cell
+from lfen.core.simplex_lp import maximise
+from lfen.core.tolerances import TIE
+from lfen.games.form import Reply
+from lfen.games.model import Array
+from lfen.oracles.cached import CachedOracle, Exhausted
 
 Rng = np.random.Generator
 
-# A batch's bar lies between the probe's and this aim.
+# A batch's bar lies between the objective's and this aim.
 AIM = 0.75
-LOOKS = (2, 10, 20)
+SCREENS = (2, 10, 20)
 GENERATIONS, PARENTS = 6, 20
 # The share of the batches that mix corners of a pure profile's region, how many corners, and how
 # far below the best value that region reaches.
 ANCHORED, CORNERS, LEEWAY = 0.55, 20, 0.04
 LARGEST_FACE = 6
-# RBFOpt's default global step takes a hundred times as long as a look at a small game.
+# RBFOpt's default global step takes a hundred times as long as a screen of a small game.
 FACE_SETTINGS = {
     "max_evaluations": 40,
     "rbf": "linear",
@@ -37,67 +37,69 @@ FACE_SETTINGS = {
 
 
 def run_stage(
-    stage: Callable[[Probe, Rng], None], margin: float, seed: list[int], judge: Judge
+    stage: Callable[[Objective, Rng], None], margin: float, seed: list[int], oracle: CachedOracle
 ) -> None:
     """Run a stage as a job, and prove the best that it saw."""
-    probe = Probe(judge, margin)
-    with contextlib.suppress(Spent):
-        stage(probe, np.random.default_rng(seed))
-    probe.prove()
+    objective = Objective(oracle, margin)
+    with contextlib.suppress(Exhausted):
+        stage(objective, np.random.default_rng(seed))
+    objective.prove()
 
 
-def try_points(points: Array, probe: Probe, rng: Rng) -> None:
-    """Look at given commitments, in the order that the sieve rates them."""
+def try_points(points: Array, objective: Objective, rng: Rng) -> None:
+    """Evaluate given commitments, in the order that a batch screen rates them."""
     hopes = np.full(len(points), math.inf)
-    if probe.can_sift and len(points):
-        batches = np.array_split(points, 1 + len(points) // probe.batch)
-        hopes = np.concatenate([probe.sift(batch, probe.floor) for batch in batches])
+    if objective.can_batch and len(points):
+        batches = np.array_split(points, 1 + len(points) // objective.batch)
+        hopes = np.concatenate(
+            [objective.screen_batch(batch, objective.floor) for batch in batches]
+        )
     for k in np.argsort(-np.where(hopes < math.inf, hopes, -1.0), kind="stable"):
-        if hopes[k] > probe.floor:
-            probe.look(points[k], probe.floor)
+        if hopes[k] > objective.floor:
+            objective.evaluate(points[k], objective.floor)
 
 
-def sample(anchors: Sequence[Reply], refine: bool, probe: Probe, rng: Rng) -> None:
+def sample(anchors: Sequence[Reply], refine: bool, objective: Objective, rng: Rng) -> None:
     """Draw batches of commitments, and refine the best of each.
 
     A batch comes from random faces of the simplex, or from where one pure profile is a good
-    equilibrium. A low bar finds starts for refinement. A high bar makes the sieve fast, and finds
+    equilibrium. A low bar finds starts for refinement. A high bar makes screens fast, and finds
     the rare commitments that leave no bad equilibrium at all.
     """
     while True:
         level, points = -math.inf, None
-        if probe.can_sift:
-            low = max(0.0, probe.bar)
-            level = low + (max(probe.floor, AIM) - low) * rng.random() ** 2
+        if objective.can_batch:
+            low = max(0.0, objective.bar)
+            level = low + (max(objective.floor, AIM) - low) * rng.random() ** 2
             if anchors and rng.random() < ANCHORED:
-                level = max(level, probe.floor - LEEWAY * rng.random())
+                level = max(level, objective.floor - LEEWAY * rng.random())
                 points = _anchored_points(
-                    probe, anchors[int(rng.integers(len(anchors)))], level, rng
+                    objective, anchors[int(rng.integers(len(anchors)))], level, rng
                 )
         if points is None:
-            points = _sparse_points(probe.form.sizes[0], probe.batch, rng)
+            points = _sparse_points(objective.form.sizes[0], objective.batch, rng)
         hopes = np.full(len(points), math.inf)
-        if probe.can_sift:
-            points, hopes = _breed(probe, points, level, rng)
+        if objective.can_batch:
+            points, hopes = _breed(objective, points, level, rng)
         best = None
-        for point, hope in zip(points[: rng.choice(LOOKS)], hopes, strict=False):
-            if hope > level and (seen := probe.look(point, level)).value > level:
+        for point, hope in zip(points[: rng.choice(SCREENS)], hopes, strict=False):
+            if hope > level and (seen := objective.evaluate(point, level)).value > level:
                 best, level = (point, seen), seen.value
         if refine and best:
-            climb(probe, *best, rng)
+            climb(objective, *best, rng)
 
 
-def _breed(probe: Probe, points: Array, level: float, rng: Rng) -> tuple[Array, Array]:
-    """Evolve a batch under the sieve. Return it, best first, with the most that each can earn."""
+def _breed(objective: Objective, points: Array, level: float, rng: Rng) -> tuple[Array, Array]:
+    """Evolve a batch under screens. Return it, best first, with the most that each can earn."""
     generations, reach = rng.integers(GENERATIONS), rng.uniform(0.2, 0.8)
     while True:
-        hopes = probe.sift(points, level)
+        hopes = objective.screen_batch(points, level)
         order = np.argsort(-np.where(hopes < math.inf, hopes, max(level, 0.0) + TIE), kind="stable")
         if generations == 0:
             return points[order], hopes[order]
         generations -= 1
         parents = points[order[:PARENTS]]
-        level = max(level, min(hopes[order[:PARENTS]].min(), probe.floor) - TIE)
+        level = max(level, min(hopes[order[:PARENTS]].min(), objective.floor) - TIE)
         points = parents[rng.integers(PARENTS, size=len(points))]
         moving = (points > 0) | (rng.random(points.shape) < 0.2)
         steps = reach * rng.random((len(points), 1)) ** 2 * rng.normal(size=points.shape)
@@ -107,55 +109,55 @@ def _breed(probe: Probe, points: Array, level: float, rng: Rng) -> tuple[Array, 
         points[:PARENTS] = parents
 
 
-def refine_near(incumbent: Array, probe: Probe, rng: Rng) -> None:
+def refine_near(centre: Array, objective: Objective, rng: Rng) -> None:
     """Refine the best commitment, and then commitments a little way off it."""
-    points = incumbent[None]
+    points = centre[None]
     while True:
-        _refine_best(probe, points, rng)
-        steps = 0.5 * rng.random((probe.batch if rng.random() < 0.5 else 1, 1)) ** 2
-        away = rng.dirichlet(np.full(len(incumbent), 0.3), len(steps))
-        points = incumbent + steps * (away - incumbent)
+        _refine_best(objective, points, rng)
+        steps = 0.5 * rng.random((objective.batch if rng.random() < 0.5 else 1, 1)) ** 2
+        away = rng.dirichlet(np.full(len(centre), 0.3), len(steps))
+        points = centre + steps * (away - centre)
 
 
-def _refine_best(probe: Probe, points: Array, rng: Rng) -> None:
-    if probe.can_sift and len(points) > 1:
-        points = _breed(probe, points, max(0.0, probe.bar), rng)[0]
-    bar = probe.bar
-    if (seen := probe.glance(points[0], bar)).value > bar:
-        climb(probe, points[0], seen, rng)
+def _refine_best(objective: Objective, points: Array, rng: Rng) -> None:
+    if objective.can_batch and len(points) > 1:
+        points = _breed(objective, points, max(0.0, objective.bar), rng)[0]
+    bar = objective.bar
+    if (seen := objective.screen(points[0], bar)).value > bar:
+        climb(objective, points[0], seen, rng)
 
 
 def model_face(
-    incumbent: Array, settings: Mapping[str, Any], refine: bool, probe: Probe, rng: Rng
+    centre: Array, settings: Mapping[str, Any], refine: bool, objective: Objective, rng: Rng
 ) -> None:
     """Run RBFOpt on a face of the simplex that favours the best commitment's actions."""
-    size = len(incumbent)
-    liking = rng.random(size) + rng.random() * (incumbent > 0)
+    size = len(centre)
+    liking = rng.random(size) + rng.random() * (centre > 0)
     face = np.argsort(-liking)[: rng.integers(2, LARGEST_FACE + 1)]
     visited = []
 
-    def objective(strategy: Array) -> float:
+    def score(strategy: Array) -> float:
         point = np.zeros(size)
         point[face] = strategy
-        visited.append((point, probe.glance(point, probe.bar)))
+        visited.append((point, objective.screen(point, objective.bar)))
         return float(np.clip(visited[-1][1].value, 0.0, 1.0))
 
-    RbfRun(len(face), int(rng.integers(2**31)), {**FACE_SETTINGS, **settings}).advance(objective)
+    RbfRun(len(face), int(rng.integers(2**31)), {**FACE_SETTINGS, **settings}).advance(score)
     point, seen = max(visited, key=lambda pair: pair[1].value)
-    if refine and seen.value > probe.bar:
-        climb(probe, point, seen, rng)
+    if refine and seen.value > objective.bar:
+        climb(objective, point, seen, rng)
 
 
-def _anchored_points(probe: Probe, reply: Reply, level: float, rng: Rng) -> Array | None:
+def _anchored_points(objective: Objective, reply: Reply, level: float, rng: Rng) -> Array | None:
     """Mix corners of the region where a pure profile is an equilibrium worth ``level``."""
-    size = probe.form.sizes[0]
-    cell = pure_cell(probe.form, reply)
+    size = objective.form.sizes[0]
+    cell = pure_cell(objective.form, reply)
     rows = np.vstack([cell.rows, cell.slope - level])
     found = [maximise(rng.normal(size=(1, size)), rows) for _ in range(CORNERS)]
     corners = np.array([corner for value, corner in found if value > -math.inf])
     if len(corners) == 0:
         return None
-    points = _sparse_points(len(corners), probe.batch, rng) @ corners
+    points = _sparse_points(len(corners), objective.batch, rng) @ corners
     return points / points.sum(axis=1, keepdims=True)
 
 

@@ -3,19 +3,18 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from games.convert import convert
-from games.errors import InputError, LfenError, SolverError
-from games.formats import load, save
-from games.generators import generate
-from games.model import Game, NormalFormGame, PolymatrixGame
-from lfen.result import Result
+from lfen.games.convert import convert
+from lfen.games.errors import InputError, LfenError, SolverError
+from lfen.games.formats import load, save
+from lfen.games.generators import generate
+from lfen.games.model import Game, NormalFormGame, PolymatrixGame
+from lfen.result import Interrupted, Result
 
 if TYPE_CHECKING:
     from lfen.api import evaluate, solve
-    from lfen.run import Interrupted
 
 # These load Numba and HiGHS, which reading games and results does not need.
-_ON_DEMAND = {"evaluate": "lfen.api", "solve": "lfen.api", "Interrupted": "lfen.run"}
+_ON_DEMAND = {"evaluate": "lfen.api", "solve": "lfen.api"}
 
 __all__ = [
     "Game",

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from games.errors import InputError
-from games.model import Array, Game
-from lfen.result import Result, Step
+from lfen.answer import Step
+from lfen.games.errors import InputError
+from lfen.games.model import Array, Game
+from lfen.result import Interrupted, Result
 from lfen.run import Run
 from lfen.settings import Settings
 
@@ -65,7 +66,7 @@ def solve(
         scheduler=scheduler,
         options=options,
     )
-    return Run(_checked_game(game), settings, progress)()
+    return _result(Run(_checked_game(game), settings, progress))
 
 
 def evaluate(
@@ -95,7 +96,14 @@ def evaluate(
         cache=cache,
     )
     game = _checked_game(game)
-    return Run(game, settings, progress, _checked_strategy(game, strategy))()
+    return _result(Run(game, settings, progress, _checked_strategy(game, strategy)))
+
+
+def _result(run: Run) -> Result:
+    result = Result(**vars(run()))
+    if result.interrupted:
+        raise Interrupted(result)
+    return result
 
 
 def _checked_game(game: object) -> Game:

@@ -1,4 +1,4 @@
-"""Turns a run's record into a ``Result`` in the user's units."""
+"""Turns a run's incumbent into a ``Answer`` in the user's units."""
 
 import math
 import platform
@@ -8,13 +8,13 @@ from importlib import metadata
 
 import numpy as np
 
-from games.form import Form
-from games.model import Game
+from lfen.answer import Answer, Step
+from lfen.core.incumbent import Incumbent
+from lfen.core.tolerances import AGREEMENT
 from lfen.finish import Findings
-from lfen.result import Result, Step
+from lfen.games.form import Form
+from lfen.games.model import Game
 from lfen.settings import Settings
-from oracles.record import Record
-from oracles.tolerances import AGREEMENT
 
 PACKAGES = ("lfen", "numpy", "scipy", "numba", "highspy", "pyomo", "pyscipopt", "rbfopt", "joblib")
 
@@ -22,29 +22,29 @@ PACKAGES = ("lfen", "numpy", "scipy", "numba", "highspy", "pyomo", "pyscipopt", 
 def assemble(
     game: Game,
     settings: Settings,
-    record: Record,
+    incumbent: Incumbent,
     findings: Findings,
     method: str,
     oracle: str,
     interrupted: bool,
-) -> Result:
+) -> Answer:
     """Return the result. Its status is worked out here, from the numbers alone."""
-    form = record.form
-    commitment, verdict = record.best or (None, None)
+    form = incumbent.form
+    commitment, verdict = incumbent.best or (None, None)
     if verdict is not None and verdict.low == -math.inf:
         commitment = verdict = None
-    bound = record.bound
-    if bound < record.value - AGREEMENT:
-        record.note("A bound was WITHDRAWN because a verified value exceeded it.")
+    bound = incumbent.bound
+    if bound < incumbent.value - AGREEMENT:
+        incumbent.note("A bound was WITHDRAWN because a verified value exceeded it.")
         bound = 1.0
-    bound = max(bound, record.value)
-    value, upper_bound = _unscaled(form, record.value), _unscaled(form, bound)
+    bound = max(bound, incumbent.value)
+    value, upper_bound = _unscaled(form, incumbent.value), _unscaled(form, bound)
     additive = multiplicative = regret = None
     status = "infeasible" if upper_bound is None else "no_solution"
     if value is not None and upper_bound is not None:
         additive = upper_bound - value
         multiplicative = additive / value if value > 0 else None
-        met = additive <= max(settings.gap * abs(value), record.negligible * form.scales[0])
+        met = additive <= max(settings.gap * abs(value), incumbent.negligible * form.scales[0])
         status = "optimal" if met else "feasible"
     reply = verdict and verdict.reply
     if commitment is not None and reply:
@@ -52,8 +52,11 @@ def assemble(
     opposite = findings.opposite
     own = value if verdict is not None and verdict.closed else None
     other = _unscaled(form, opposite.low) if opposite is not None and opposite.closed else None
-    seconds, requests = time.time() - record.started, record.evaluations + record.cache_hits
-    return Result(
+    seconds, requests = (
+        time.time() - incumbent.started,
+        incumbent.evaluations + incumbent.cache_hits,
+    )
+    return Answer(
         status=status,
         value=value,
         upper_bound=upper_bound,
@@ -66,7 +69,7 @@ def assemble(
         worst_case=own if settings.pessimistic else other,
         best_case=other if settings.pessimistic else own,
         confirmation=findings.confirmation,
-        notes=tuple(record.notes),
+        notes=tuple(incumbent.notes),
         mode=settings.mode,
         method=method,
         oracle=oracle,
@@ -76,12 +79,12 @@ def assemble(
         followers=tuple(game.players[p] for p in game.followers),
         leader_actions=game.actions[game.leader],
         follower_actions=tuple(game.actions[p] for p in game.followers),
-        evaluations=record.evaluations,
-        cache_hits=record.cache_hits,
+        evaluations=incumbent.evaluations,
+        cache_hits=incumbent.cache_hits,
         seconds=seconds,
         interrupted=interrupted,
         trace=(
-            *(step_of(form, row) for row in record.trace),
+            *(step_of(form, row) for row in incumbent.trace),
             Step(seconds, requests, value, upper_bound, "end"),
         ),
         fingerprint=game.fingerprint,
@@ -91,7 +94,7 @@ def assemble(
 
 
 def step_of(form: Form, row: tuple[float, int, float, float, str]) -> Step:
-    """Return a row of a record's trace in the user's units."""
+    """Return a row of an incumbent's trace in the user's units."""
     seconds, requests, value, bound, stage = row
     return Step(
         seconds, requests, _unscaled(form, value), _unscaled(form, max(bound, value)), stage

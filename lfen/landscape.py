@@ -5,11 +5,11 @@ import time
 
 import numpy as np
 
-from games.form import Form
-from games.model import Array, Game
-from oracles.choice import choose_oracle
-from oracles.deadline import Deadline
-from oracles.warmup import warm_up
+from lfen.core.deadline import Deadline
+from lfen.games.form import Form
+from lfen.games.model import Array, Game
+from lfen.oracles.choice import choose_oracle
+from lfen.oracles.warmup import warm_up
 
 # Steps along an edge of the simplex, by the leader's number of actions. Each grid holds the last.
 GRIDS = {2: (10, 20, 40, 80, 160, 320, 640), 3: (4, 8, 16, 32, 64)}

@@ -1,81 +1,35 @@
-"""The answer of every method."""
+"""The answer of every method, with the ways to store and show it."""
 
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
-from games.atomic import write_atomically
+from lfen.answer import Answer
+from lfen.games.atomic import write_atomically
+from lfen.storage import encode, read
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from games.model import Game
-
-FORMAT_VERSION = 1
-
-
-class Step(NamedTuple):
-    """The state of a run at one moment. ``requests`` counts oracle calls and cache hits."""
-
-    seconds: float
-    requests: int
-    value: float | None
-    upper_bound: float | None
-    stage: str
+    from lfen.games.model import Game
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Answer):
     """A commitment, what it is proven to earn, and how far that can be from the best.
 
     Utilities are in the game's own units. docs/python-api.md describes each field.
     """
 
-    status: str
-    value: float | None
-    upper_bound: float | None
-    additive_gap: float | None
-    multiplicative_gap: float | None
-    leader_strategy: tuple[float, ...] | None
-    follower_strategies: tuple[tuple[float, ...], ...] | None
-    max_regret: float | None
-    guarantee_only: bool
-    worst_case: float | None
-    best_case: float | None
-    confirmation: str
-    notes: tuple[str, ...]
-    mode: str
-    method: str
-    oracle: str
-    title: str
-    game_class: str
-    leader: str
-    followers: tuple[str, ...]
-    leader_actions: tuple[str, ...]
-    follower_actions: tuple[tuple[str, ...], ...]
-    evaluations: int
-    cache_hits: int
-    seconds: float
-    interrupted: bool
-    trace: tuple[Step, ...]
-    fingerprint: str
-    settings: dict[str, Any]
-    versions: dict[str, str]
-    format_version: int = FORMAT_VERSION
-
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result as JSON. A write that fails leaves an older file as it was."""
-        from lfen.storage import encode
-
         write_atomically(Path(path), encode(self))
 
     @staticmethod
     def load(path: str | os.PathLike[str]) -> "Result":
         """Read a file that ``save`` or the command line wrote."""
-        from lfen.storage import read
-
-        return read(Path(path))
+        return Result(**vars(read(Path(path))))
 
     def plot(self, kind: str = "strategies", game: "Game | None" = None) -> "Figure":
         """Return a figure: "strategies", "progress", "cases", or with the game, "simplex"."""
@@ -98,3 +52,11 @@ class Result:
         from lfen.report.page import overview
 
         return overview(self)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a run. ``result`` holds the best answer that was verified by then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result

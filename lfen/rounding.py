@@ -4,41 +4,43 @@ from dataclasses import replace
 
 import numpy as np
 
-from blackbox.judge import Judge, Question
-from games.form import Form, Reply
-from games.model import Array
-from oracles.cells import cell_of
-from oracles.contract import Verdict
-from oracles.kernels.simplex_lp import nearest
-from oracles.polish import polish
-from oracles.record import Record
-from oracles.tolerances import AGREEMENT, ROUNDING, TIE
+from lfen.core.cells import cell_of
+from lfen.core.incumbent import Incumbent
+from lfen.core.polish import polish
+from lfen.core.simplex_lp import nearest
+from lfen.core.tolerances import AGREEMENT, ROUNDING, TIE
+from lfen.core.verdict import Verdict
+from lfen.games.form import Form, Reply
+from lfen.games.model import Array
+from lfen.oracles.cached import CachedOracle, Query
 
 DIGITS = (6, 9, 12)
 
 
-def tidy(record: Record, question: Question) -> None:
+def tidy(incumbent: Incumbent, query: Query) -> None:
     """Take the shortest rounding that costs next to nothing, with its value proven anew."""
-    assert record.best is not None
-    commitment, verdict = record.best
+    assert incumbent.best is not None
+    commitment, verdict = incumbent.best
     roundings = [_rounded(commitment, digits) for digits in DIGITS]
-    if question.pessimistic:
-        spare = record.value + record.tolerance - record.bound if record.settled else 1.0
-        loss = min(spare, record.tolerance / 10, AGREEMENT)
+    if query.pessimistic:
+        spare = (
+            incumbent.value + incumbent.tolerance - incumbent.bound if incumbent.settled else 1.0
+        )
+        loss = min(spare, incumbent.tolerance / 10, AGREEMENT)
     else:
         loss = 10 * TIE
-        roundings += _just_inside(record.form, commitment, verdict.reply)
-    judge = Judge(record.form, replace(question, deadline=question.deadline.share(0.4)))
+        roundings += _just_inside(incumbent.form, commitment, verdict.reply)
+    oracle = CachedOracle(incumbent.form, replace(query, deadline=query.deadline.share(0.4)))
     for rounded in roundings:
         found: Verdict | None = None
         if np.array_equal(rounded, commitment):
             return
-        if not question.pessimistic:
-            found = _exact_equilibrium(record.form, rounded, verdict.reply, question.pure_followers)
-        elif verdict.closed and not judge.question.deadline.passed():
-            found = judge.ask(rounded)
+        if not query.pessimistic:
+            found = _exact_equilibrium(incumbent.form, rounded, verdict.reply, query.pure_followers)
+        elif verdict.closed and not oracle.query.deadline.passed():
+            found = oracle.ask(rounded)
         if found is not None and found.low >= verdict.low - loss:
-            record.best = (rounded, found)
+            incumbent.best = (rounded, found)
             return
 
 

@@ -9,45 +9,20 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
-from blackbox.plain import PlainOptions
-from blackbox.rbf import check_settings
-from blackbox.search import STAGES, SearchOptions
-from games.errors import InputError
-
-FORMULATIONS = ("formulation_1", "formulation_2", "formulation_3")
+from lfen.blackbox.rbf import check_settings
+from lfen.blackbox.search import STAGES
+from lfen.games.errors import InputError
+from lfen.methods import METHODS
 
 # ``solver`` may also be any other global solver that Pyomo knows.
 CHOICES = {
     "mode": ("pessimistic", "optimistic"),
-    "method": (
-        "auto",
-        "blackbox",
-        "rbfopt",
-        "exact",
-        *FORMULATIONS,
-        "implicit_enumeration",
-        "local",
-    ),
+    "method": tuple(METHODS),
     "leader_plays": ("mixed", "pure"),
     "followers_play": ("mixed", "pure"),
     "oracle": ("auto", "mip", "enumeration", "spatial"),
     "solver": ("auto", "highs", "scip", "cbc", "cplex", "gurobi"),
     "parallel": ("local", "dask"),
-}
-
-
-@dataclass(frozen=True)
-class LocalOptions:
-    """The number of random starts of the local search."""
-
-    starts: int = 30
-
-
-OPTIONS: dict[str, type] = {
-    "auto": SearchOptions,
-    "blackbox": SearchOptions,
-    "rbfopt": PlainOptions,
-    "local": LocalOptions,
 }
 
 
@@ -108,15 +83,15 @@ class Settings:
         if not isinstance(self.options, Mapping | None):
             raise InputError(f"options must be a dictionary, not {self.options!r}")
         given = dict(self.options or {})
-        if self.method not in OPTIONS:
+        if (options := METHODS[self.method].options) is None:
             if given:
                 raise InputError(f"method={self.method} takes no options, but got {list(given)}")
             return None
-        names = [field.name for field in dataclasses.fields(OPTIONS[self.method])]
+        names = [field.name for field in dataclasses.fields(options)]
         for name, value in given.items():
             _one_of(f"an option of {self.method}", name, names)
             given[name] = _option(name, value)
-        return OPTIONS[self.method](**given)
+        return options(**given)
 
     def plain(self) -> dict[str, Any]:
         """Return the settings as JSON values, with every option spelt out."""

@@ -1,4 +1,4 @@
-"""The file format of results: strict JSON, with one key for each field of ``Result``."""
+"""The file format of results: strict JSON, with one key for each field of ``Answer``."""
 
 import dataclasses
 import json
@@ -7,17 +7,17 @@ from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
-from games.errors import InputError
-from lfen.result import FORMAT_VERSION, Result, Step
+from lfen.answer import FORMAT_VERSION, Answer, Step
+from lfen.games.errors import InputError
 
 
-def encode(result: Result) -> bytes:
+def encode(result: Answer) -> bytes:
     """Return the file's content. Floats keep every digit; infinities and NaN become null."""
     text = json.dumps(_plain(dataclasses.asdict(result)), indent=1, ensure_ascii=False)
     return f"{text}\n".encode(errors="backslashreplace")  # a lone surrogate gets JSON's escape
 
 
-def read(path: Path) -> Result:
+def read(path: Path) -> Answer:
     """Return the result in a file, or raise InputError."""
     try:
         stored = json.loads(path.read_bytes())
@@ -33,12 +33,12 @@ def read(path: Path) -> Result:
             f"{FORMAT_VERSION}: upgrade lfen"
         )
     fields = {}
-    for name, hint in get_type_hints(Result).items():
+    for name, hint in get_type_hints(Answer).items():
         try:
             fields[name] = _typed(stored[name], hint)
         except (KeyError, TypeError, ValueError, OverflowError) as error:
             raise InputError(f"{path} is damaged: {name} is missing or malformed") from error
-    result = Result(**fields)
+    result = Answer(**fields)
     if not _names_fit(result):
         raise InputError(f"{path} is damaged: its strategies and action names do not match")
     return result
@@ -70,7 +70,7 @@ def _typed(value: Any, hint: Any) -> Any:
     raise TypeError(hint)
 
 
-def _names_fit(result: Result) -> bool:
+def _names_fit(result: Answer) -> bool:
     sizes = [len(actions) for actions in result.follower_actions]
     commitment, reply = result.leader_strategy, result.follower_strategies
     return (

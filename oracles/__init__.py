@@ -1,1 +1,1 @@
-"""The followers' best or worst equilibrium for one commitment, and the tools that find it."""
+"""The followers' best or worst equilibrium at one commitment, and its cache."""

@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass
 
-from games.errors import InputError
-from games.form import Form
-from oracles.contract import NO_CUTOFF, Oracle, Verdict
-from oracles.correlated.relaxation import can_relax, root_bound
-from oracles.deadline import Deadline
-from oracles.enumeration import MOST_ACTIONS, EnumerationOracle, can_enumerate
-from oracles.kernels.sieve import good_reply
-from oracles.mip.oracle import MipOracle
-from oracles.mip.solvers import choose_solver
-from oracles.profiles import MOST_PROFILES, PureOracle, can_list
-from oracles.spatial import SpatialOracle
+from lfen.core.correlated.relaxation import can_relax, root_bound
+from lfen.core.deadline import Deadline
+from lfen.core.profiles import MOST_PROFILES, PureOracle, can_list
+from lfen.core.verdict import NO_CUTOFF, Verdict
+from lfen.games.errors import InputError
+from lfen.games.form import Form
+from lfen.oracles.contract import Oracle
+from lfen.oracles.enumeration import MOST_ACTIONS, EnumerationOracle, can_enumerate
+from lfen.oracles.kernels.lemke_howson import good_reply
+from lfen.oracles.mip.oracle import MipOracle
+from lfen.oracles.mip.solvers import choose_solver
+from lfen.oracles.spatial import SpatialOracle
 
 # The part of a call's time that is kept for the correlated bound.
 RESERVE = 0.25

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from games.form import Form, Reply, distribution
-from games.model import Array
-from oracles.contract import COMMITTED, NO_CUTOFF, Verdict
-from oracles.deadline import Deadline
-from oracles.kernels import faces
-from oracles.kernels.tableau import FIRST_ROW, least_cost
-from oracles.tolerances import TIE
+from lfen.core.deadline import Deadline
+from lfen.core.tableau import FIRST_ROW, least_cost
+from lfen.core.tolerances import TIE
+from lfen.core.verdict import COMMITTED, NO_CUTOFF, Verdict
+from lfen.games.form import Form, Reply, distribution
+from lfen.games.model import Array
+from lfen.oracles.kernels import faces
 
 # The stack of tableaux grows with the cube of the followers' actions: 1 GB at most.
 MOST_ACTIONS = 400

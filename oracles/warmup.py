@@ -4,14 +4,14 @@ from functools import cache
 
 import numpy as np
 
-from games.form import Form
-from games.model import NormalFormGame
-from oracles.contract import NO_CUTOFF
-from oracles.correlated.relaxation import root_bound
-from oracles.deadline import Deadline
-from oracles.enumeration import EnumerationOracle
-from oracles.kernels.sieve import bad_reply
-from oracles.kernels.simplex_lp import maximise
+from lfen.core.correlated.relaxation import root_bound
+from lfen.core.deadline import Deadline
+from lfen.core.simplex_lp import maximise
+from lfen.core.verdict import NO_CUTOFF
+from lfen.games.form import Form
+from lfen.games.model import NormalFormGame
+from lfen.oracles.enumeration import EnumerationOracle
+from lfen.oracles.kernels.lemke_howson import bad_reply
 
 
 @cache

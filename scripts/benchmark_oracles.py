@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 
 import lfen
-from games.form import Form
-from oracles.choice import choose_oracle
-from oracles.deadline import Deadline
-from oracles.mip.solvers import SOLVERS, is_installed
+from lfen.core.deadline import Deadline
+from lfen.games.form import Form
+from lfen.oracles.choice import choose_oracle
+from lfen.oracles.mip.solvers import SOLVERS, is_installed
 from scripts.harness import KINDS, Scale, games, header, main, mean, row
 
 

@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
-from games.formats import load, save
-from games.generators.graphical import polymatrix
-from games.generators.unstructured import normal_form
-from games.model import NormalFormGame
-from games.structure import as_polymatrix
+from lfen.games.formats import load, save
+from lfen.games.generators.graphical import polymatrix
+from lfen.games.generators.unstructured import normal_form
+from lfen.games.model import NormalFormGame
+from lfen.games.structure import as_polymatrix
 
 
 def write_gam(game: NormalFormGame, path: Path) -> None:

@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 import lfen
-from blackbox.search import STAGES
+from lfen.blackbox.search import STAGES
 from scripts.harness import KINDS, Scale, games, header, main, mean, row
 
 CASES = [(kind, 3, actions) for actions in (10, 15, 20) for kind in KINDS]

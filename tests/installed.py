@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from oracles.mip.solvers import is_installed
+from lfen.oracles.mip.solvers import is_installed
 
 
 def require(solver):

@@ -17,13 +17,13 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 
-from games.errors import InputError, LfenError
 from lfen.cli import INTERRUPTED, schema
 from lfen.cli.arguments import explain, prepared
 from lfen.cli.console import complain
 from lfen.cli.single import run_single
 from lfen.cli.sweep import summarised
 from lfen.cli.sweep_job import run_sweep_job
+from lfen.games.errors import InputError, LfenError
 
 FAILED, WRONG_INPUT = 1, 2
 # Signals that follow the first this closely are ignored, so that the answer gets saved.
@@ -38,7 +38,7 @@ def main() -> None:
     with _stoppable(), _reported(), env_override({"HYDRA_FULL_ERROR": "1"}), summarised():
         schema.register()
         sys.argv[1:] = map(prepared, sys.argv[1:])
-        hydra.main("pkg://conf", "config", version_base="1.3")(task)()
+        hydra.main("pkg://lfen.conf", "config", version_base="1.3")(task)()
 
 
 def task(config: DictConfig) -> float | None:

@@ -4,8 +4,8 @@ import dataclasses
 import json
 from pathlib import Path
 
-from games.atomic import write_atomically
 from lfen.cli.console import complain
+from lfen.games.atomic import write_atomically
 from lfen.report.rows import Row
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
-from games.atomic import write_atomically
-from games.errors import LfenError
-from games.model import Game
 from lfen.cli.console import shown
+from lfen.games.atomic import write_atomically
+from lfen.games.errors import LfenError
+from lfen.games.model import Game
 from lfen.report.sheets import strategy_sheet, trace_sheet
 from lfen.result import Result
 

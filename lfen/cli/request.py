@@ -11,10 +11,11 @@ from hydra.utils import to_absolute_path
 from omegaconf import DictConfig, OmegaConf
 
 import lfen
-from games.errors import InputError
-from games.model import Game
+from lfen.answer import Step
 from lfen.cli.schema import PLAIN_KEYS
-from lfen.result import Result, Step
+from lfen.games.errors import InputError
+from lfen.games.model import Game
+from lfen.result import Result
 from lfen.settings import Settings
 
 # Loading the game may take this share of the time limit for free. More comes off the limit.

@@ -7,11 +7,11 @@ from functools import cache
 from importlib import resources
 from pathlib import Path
 
-from games.errors import InputError
 from lfen.cli.request import Request
+from lfen.games.errors import InputError
 from lfen.result import Result
 
-PACKAGES = ("lfen", "blackbox", "exact", "oracles", "games")
+PACKAGES = ("lfen", "lfen.blackbox", "lfen.oracles")  # in a checkout, the last two are links
 # How the note begins that a run gets when a solver or a worker fails halfway.
 ENDED_EARLY = "The run ended early"
 

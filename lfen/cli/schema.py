@@ -13,9 +13,10 @@ from typing import Any
 from hydra.core.config_store import ConfigStore
 from omegaconf import OmegaConf
 
-from blackbox.rbf import tunable_settings
-from games.generators import GENERATORS
-from lfen.settings import CHOICES, OPTIONS, Settings
+from lfen.blackbox.rbf import tunable_settings
+from lfen.games.generators import GENERATORS
+from lfen.methods import METHODS
+from lfen.settings import CHOICES, Settings
 
 Node = dict[str, Any]
 
@@ -71,7 +72,8 @@ def _parameters(generator: Callable[..., object]) -> Node:
 
 
 def _options(method: str) -> Node:
-    options = dataclasses.asdict(OPTIONS[method]()) if method in OPTIONS else {}
+    kind = METHODS[method].options
+    options = dataclasses.asdict(kind()) if kind else {}
     if "rbfopt" in options:
         options["rbfopt"] = dict.fromkeys(tunable_settings()) | options["rbfopt"]
     return options
@@ -94,8 +96,10 @@ def _help() -> Node:
     lines = [_wrapped(key, text) for key, text in rows]
     for group, nodes in groups().items():
         lines.append(f"\n{group}=NAME, with its keys as {group}.KEY=VALUE:")
-        lines += [_wrapped(name, _keys(node)) for name, node in nodes.items()]
-    files = resources.files("conf").joinpath("experiment").iterdir()
+        for name, node in nodes.items():
+            summary = METHODS[name].summary if group == "method" and name in METHODS else ""
+            lines.append(_wrapped(name, "; ".join(filter(None, (summary, _keys(node))))))
+    files = resources.files("lfen.conf").joinpath("experiment").iterdir()
     names = sorted(file.name.removesuffix(".yaml") for file in files if file.is_file())
     lines += ["\nReady-made sweeps:", _wrapped("experiment=NAME", " | ".join(names))]
     return {"header": "\n".join(lines)}

@@ -5,11 +5,11 @@ import contextlib
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from games.errors import LfenError
 from lfen.cli.console import say, shown
 from lfen.cli.output import job_folder, save_answer, save_report
 from lfen.cli.progress import progress_bar
 from lfen.cli.request import Request
+from lfen.games.errors import LfenError
 
 
 def run_single(config: DictConfig) -> float | None:

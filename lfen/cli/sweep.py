@@ -8,11 +8,11 @@ from typing import Any, ClassVar
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig
 
-from games.atomic import write_atomically
-from games.errors import LfenError
 from lfen.cli.console import say, shown
 from lfen.cli.ledger import Ledger
 from lfen.cli.output import writing
+from lfen.games.atomic import write_atomically
+from lfen.games.errors import LfenError
 from lfen.report.rows import Row, summary_sheet, summary_table
 
 PLOT_EXTENSIONS = ("png", "pdf")

@@ -8,13 +8,13 @@ import joblib
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from games.errors import LfenError
 from lfen.cli.console import complain, say
 from lfen.cli.ledger import Ledger
 from lfen.cli.output import job_folder, save_answer, save_report
 from lfen.cli.progress import progress_bar
 from lfen.cli.request import Request, user_path
 from lfen.cli.resume import Finished
+from lfen.games.errors import LfenError
 from lfen.report.names import printable
 from lfen.report.rows import Row
 from lfen.report.wording import number

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from lfen.answer import Answer
 from lfen.report.canvas import BLUE, GREY, ORANGE, Canvas, tidy
 from lfen.report.names import label
 from lfen.report.wording import Play, plays
-from lfen.result import Result
 
 # More would be unreadable. The page's tables list everything.
 MOST_BARS, MOST_PLAYERS = 12, 8
 
 
-def strategies(result: Result) -> Canvas | None:
+def strategies(result: Answer) -> Canvas | None:
     """Draw the commitment and the followers' reply as bars."""
     shown = plays(result)[:MOST_PLAYERS]
     if not shown:
@@ -39,7 +39,7 @@ def strategies(result: Result) -> Canvas | None:
     return figure
 
 
-def progress(result: Result) -> Canvas | None:
+def progress(result: Answer) -> Canvas | None:
     """Draw the best value and the upper bound over time."""
     if result.value is None or not result.trace:
         return None
@@ -58,7 +58,7 @@ def progress(result: Result) -> Canvas | None:
     return figure
 
 
-def cases(result: Result) -> Canvas | None:
+def cases(result: Answer) -> Canvas | None:
     """Draw what the commitment earns at worst and at best."""
     marks = [
         ("Guarantee", result.value if result.guarantee_only else None, BLUE),

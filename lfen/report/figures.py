@@ -1,12 +1,12 @@
 """Which figures a result has."""
 
-from games.errors import InputError
-from games.model import Game
+from lfen.answer import Answer
+from lfen.games.errors import InputError
+from lfen.games.model import Game
 from lfen.landscape import landscape
 from lfen.report import charts
 from lfen.report.canvas import Canvas
 from lfen.report.simplex import simplex
-from lfen.result import Result
 
 CAPTIONS = {
     "strategies": "The commitment, and the followers' equilibrium that goes with it.",
@@ -20,7 +20,7 @@ CAPTIONS = {
 REPORT_SECONDS, PLOT_SECONDS = 0.5, 5.0
 
 
-def figure(result: Result, kind: str, game: Game | None) -> Canvas:
+def figure(result: Answer, kind: str, game: Game | None) -> Canvas:
     """Return one figure, or say why there is none."""
     if kind not in CAPTIONS:
         raise InputError(f"kind={kind!r} is no figure: give one of {', '.join(CAPTIONS)}")
@@ -35,13 +35,13 @@ def figure(result: Result, kind: str, game: Game | None) -> Canvas:
     return drawn
 
 
-def figures(result: Result, game: Game | None) -> dict[str, Canvas]:
+def figures(result: Answer, game: Game | None) -> dict[str, Canvas]:
     """Return every figure that can be drawn quickly."""
     drawn = {kind: _draw(result, kind, game, REPORT_SECONDS) for kind in CAPTIONS}
     return {kind: canvas for kind, canvas in drawn.items() if canvas is not None}
 
 
-def _draw(result: Result, kind: str, game: Game | None, seconds: float) -> Canvas | None:
+def _draw(result: Answer, kind: str, game: Game | None, seconds: float) -> Canvas | None:
     if kind != "simplex":
         return getattr(charts, kind)(result)
     if game is None:

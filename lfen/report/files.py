@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
-from games.atomic import write_atomically
-from games.model import Game
+from lfen.answer import Answer
+from lfen.games.atomic import write_atomically
+from lfen.games.model import Game
 from lfen.report.canvas import render
 from lfen.report.figures import CAPTIONS, figures
 from lfen.report.page import page
-from lfen.result import Result
 
 EXTENSIONS = ("svg", "pdf")
 
 
-def write_report(result: Result, folder: Path, game: Game | None) -> None:
+def write_report(result: Answer, folder: Path, game: Game | None) -> None:
     """Write report.html, and each figure as SVG and PDF under figures/."""
     files = {
         f"{kind}.{extension}": render(figure, extension)

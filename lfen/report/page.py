@@ -6,14 +6,14 @@ import json
 from collections.abc import Iterable
 from importlib import resources
 
+from lfen.answer import Answer
 from lfen.report.names import printable
 from lfen.report.wording import facts, headline, plays
-from lfen.result import Result
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def overview(result: Result) -> str:
+def overview(result: Answer) -> str:
     """Return the facts and the strategies as tables, which is also a notebook's view."""
     strategies = "".join(
         _table([(action, repr(p)) for action, p in play.played], play.heading)
@@ -22,7 +22,7 @@ def overview(result: Result) -> str:
     return f'{_table(facts(result))}<div class="strategies">{strategies}</div>'
 
 
-def page(result: Result, pictures: Iterable[tuple[str, bytes]]) -> str:
+def page(result: Answer, pictures: Iterable[tuple[str, bytes]]) -> str:
     """Return the whole report. Each picture is a caption and an SVG file."""
     title = _text(f"The {result.mode} commitment of {result.leader}")
     if result.method == "evaluate":

@@ -4,9 +4,9 @@ import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from lfen.answer import Answer
 from lfen.report.sheets import sheet
 from lfen.report.text import table
-from lfen.result import Result
 
 # The columns that the terminal has room for, with their headings and formats.
 BRIEF = {
@@ -40,7 +40,7 @@ class Row:
     reused: bool = False
     reason: str = ""
 
-    def with_result(self, result: Result, reused: bool) -> "Row":
+    def with_result(self, result: Answer, reused: bool) -> "Row":
         """Return the row of this job once it has a result."""
         shared = {name: getattr(result, name) for name in COLUMNS if hasattr(result, name)}
         shared["status"] = "interrupted" if result.interrupted else result.status

@@ -4,9 +4,9 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 
+from lfen.answer import Answer, Step
 from lfen.report.names import cell
 from lfen.report.wording import plays
-from lfen.result import Result, Step
 
 
 def sheet(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
@@ -21,12 +21,12 @@ def sheet(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     return content.encode("ascii" if content.isascii() else "utf-8-sig")
 
 
-def trace_sheet(result: Result) -> bytes:
+def trace_sheet(result: Answer) -> bytes:
     """Return the best value and the bound over time."""
     return sheet(Step._fields, result.trace)
 
 
-def strategy_sheet(result: Result) -> bytes:
+def strategy_sheet(result: Answer) -> bytes:
     """Return a row for each action that is played."""
     rows = [
         (play.player, "leader" if play.leads else "follower", action, probability)

@@ -8,10 +8,10 @@ from matplotlib.colors import Normalize
 from matplotlib.patches import Polygon
 from matplotlib.transforms import Affine2D
 
-from games.model import Array
+from lfen.answer import Answer
+from lfen.games.model import Array
 from lfen.report.canvas import BLUE, GREY, ORANGE, Canvas, tidy
 from lfen.report.names import label
-from lfen.result import Result
 
 # Where the pure commitments are drawn. The last is the origin.
 CORNERS = np.array([[0.5, math.sqrt(3) / 2], [1.0, 0.0], [0.0, 0.0]])
@@ -24,7 +24,7 @@ STAR: dict[str, Any] = {
 }
 
 
-def simplex(result: Result, points: Array, worst: Array, best: Array) -> Canvas | None:
+def simplex(result: Answer, points: Array, worst: Array, best: Array) -> Canvas | None:
     """Draw a regular grid of commitments with their values, and a star on the chosen one."""
     if np.isnan([worst, best]).all():
         return None
@@ -32,7 +32,7 @@ def simplex(result: Result, points: Array, worst: Array, best: Array) -> Canvas 
     return draw(result, points, worst, best)
 
 
-def _segment(result: Result, points: Array, worst: Array, best: Array) -> Canvas:
+def _segment(result: Answer, points: Array, worst: Array, best: Array) -> Canvas:
     figure = Canvas(3.4)
     axes = figure.subplots()
     order = np.argsort(points[:, 0])
@@ -51,7 +51,7 @@ def _segment(result: Result, points: Array, worst: Array, best: Array) -> Canvas
     return figure
 
 
-def _triangles(result: Result, points: Array, worst: Array, best: Array) -> Canvas:
+def _triangles(result: Answer, points: Array, worst: Array, best: Array) -> Canvas:
     figure = Canvas(3.2)
     steps = round(1 / points[points > 0].min())
     cells = np.rint(points * steps).astype(int)

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from lfen.answer import Answer
 from lfen.report.names import printable
 from lfen.report.wording import facts, plays
-from lfen.result import Result
 
 
-def summary(result: Result) -> str:
+def summary(result: Answer) -> str:
     """Return the facts and the strategies. Probabilities are in full, since ties decide."""
     blocks = [table(facts(result))]
     for play in plays(result):

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from lfen.result import Result
+from lfen.answer import Answer
 
 STATUSES = {
     "optimal": "optimal: the value meets the upper bound",
@@ -37,7 +37,7 @@ class Play(NamedTuple):
         return f"{'Commitment' if self.leads else 'Reply'} of {self.player}{part}"
 
 
-def plays(result: Result) -> list[Play]:
+def plays(result: Answer) -> list[Play]:
     """Return the strategies that the result holds, the leader's first."""
     players = zip(
         (result.leader, *result.followers),
@@ -52,7 +52,7 @@ def plays(result: Result) -> list[Play]:
     ]
 
 
-def facts(result: Result) -> list[tuple[str, str]]:
+def facts(result: Answer) -> list[tuple[str, str]]:
     """Return (label, sentence) for everything but the strategies."""
     statuses = STATUSES | EVALUATED if result.method == "evaluate" else STATUSES
     size = " x ".join(str(len(a)) for a in (result.leader_actions, *result.follower_actions))
@@ -79,13 +79,13 @@ def facts(result: Result) -> list[tuple[str, str]]:
     return [(name, text) for name, text in lines if text]
 
 
-def headline(result: Result) -> str:
+def headline(result: Answer) -> str:
     """Return the start of the game's title, which in GAMUT's files runs to many lines."""
     title = result.title.strip().partition("\n")[0].strip()
     return title if len(title) <= 80 else f"{title[:79]}…"
 
 
-def work(result: Result) -> str:
+def work(result: Answer) -> str:
     """Return what the run cost."""
     return (
         f"{result.seconds:.1f} s, oracle calls: {result.evaluations:,}, "
@@ -98,13 +98,13 @@ def number(value: float | None) -> str:
     return "" if value is None else f"{value:.9g}"
 
 
-def _value(result: Result) -> str:
+def _value(result: Answer) -> str:
     if result.value is not None and result.guarantee_only:
         return f"at least {number(result.value)} (a proven guarantee, not the exact worst case)"
     return number(result.value)
 
 
-def _bound(result: Result) -> str:
+def _bound(result: Answer) -> str:
     if result.additive_gap is None:
         return number(result.upper_bound)
     share = result.multiplicative_gap
@@ -112,6 +112,6 @@ def _bound(result: Result) -> str:
     return f"{number(result.upper_bound)} (gap {result.additive_gap:.3g}{relative})"
 
 
-def _check(result: Result) -> str:
+def _check(result: Answer) -> str:
     regret = None if result.max_regret is None else f"followers' regret {result.max_regret:.2g}"
     return "; ".join(filter(None, [CONFIRMATIONS.get(result.confirmation), regret]))

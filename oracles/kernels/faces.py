@@ -9,8 +9,8 @@ positive variables, so this reaches every extreme equilibrium, with or without t
 
 import numpy as np
 
-from games.model import Array
-from oracles.kernels.tableau import (
+from lfen.core.jit import inner, kernel
+from lfen.core.tableau import (
     COST,
     FEASIBLE,
     FIRST_ROW,
@@ -18,13 +18,12 @@ from oracles.kernels.tableau import (
     STEER,
     Indices,
     entering,
-    inner,
-    kernel,
     least_cost,
     pivot,
     restore,
 )
-from oracles.tolerances import PIVOT, TIE
+from lfen.core.tolerances import PIVOT, TIE
+from lfen.games.model import Array
 
 OPEN, ZERO, POSITIVE = 0, 1, 2
 

@@ -9,9 +9,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from games.form import Form, Reply
-from games.model import Array
-from oracles.kernels.tableau import Indices, inner, kernel
+from lfen.core.jit import inner, kernel
+from lfen.core.tableau import Indices
+from lfen.games.form import Form, Reply
+from lfen.games.model import Array
 
 STARTS, STEPS = 60, 25
 # The weight of regrets against probabilities, and the most that a step moves a probability.

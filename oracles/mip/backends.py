@@ -13,9 +13,9 @@ from pyomo.contrib.solver.solvers.gurobi.gurobi_direct_minlp import GurobiDirect
 from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
 
-from games.errors import SolverError
-from oracles.deadline import Deadline
-from oracles.tolerances import FEASIBILITY
+from lfen.core.deadline import Deadline
+from lfen.core.tolerances import FEASIBILITY
+from lfen.games.errors import SolverError
 
 # Pyomo would pipe the solver's log to a thread. SCIP holds the interpreter's lock, so it would
 # hang for good once the pipe is full.

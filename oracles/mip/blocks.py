@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from games.form import Form, Reply, distribution
+from lfen.games.form import Form, Reply, distribution
 
 # A number, a Pyomo variable or an expression in them.
 Expression = Any

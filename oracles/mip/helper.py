@@ -1,11 +1,11 @@
-"""The helper's side of ``oracles.mip.isolation``: run the jobs that arrive on standard input."""
+"""The helper's side of ``isolation``: run the jobs that arrive on standard input."""
 
 import os
 import pickle
 import pkgutil
 from typing import Any
 
-from games.errors import LfenError, SolverError
+from lfen.games.errors import LfenError, SolverError
 
 # A message is one of these and a value.
 REPORT, DONE, FAILED = range(3)

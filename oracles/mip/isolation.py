@@ -18,9 +18,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any, cast
 
-from games.errors import SolverError
-from oracles.deadline import Deadline
-from oracles.mip.helper import DONE, FAILED, REPORT
+from lfen.core.deadline import Deadline
+from lfen.games.errors import SolverError
+from lfen.oracles.mip.helper import DONE, FAILED, REPORT
 
 # Seconds past the deadline that a solver has to stop by itself and hand in its answer.
 GRACE = 1.5
@@ -28,8 +28,10 @@ GRACE = 1.5
 # The caller wakes this often, as not every system interrupts a wait for Ctrl-C.
 WAKE = 0.2
 
-_HERE = Path(__file__).resolve().parent
-_START = "import sys; sys.path[:] = sys.argv[1:]; from oracles.mip.helper import serve; serve()"
+_HERE = Path(__file__).absolute().parent
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; from lfen.oracles.mip.helper import serve; serve()"
+)
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 _living: set["_Helper"] = set()
@@ -70,7 +72,7 @@ class _Helper:
 
     def __init__(self) -> None:
         folder = tempfile.mkdtemp(prefix="lfen-")
-        imports = [str(Path(path).absolute()) for path in (str(_HERE.parents[1]), *sys.path)]
+        imports = [str(Path(path).absolute()) for path in (str(_HERE.parents[2]), *sys.path)]
         environment = os.environ | _ONE_THREAD | {"PATH": program_path(), "TMPDIR": folder}
         self.process = _spawn(["-c", _START, *imports], subprocess.PIPE, folder, environment)
         watch = ["-I", "-S", str(_HERE / "watchdog.py"), str(self.process.pid), folder]

@@ -9,17 +9,17 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pyomo.environ as pyo
 
-from games.errors import SolverError
-from games.form import Form, Reply
-from oracles.contract import COMMITTED, Verdict
-from oracles.deadline import Deadline
-from oracles.mip import blocks
-from oracles.mip.backends import Outcome, Request, minimise
-from oracles.mip.blocks import Action, Expression
-from oracles.mip.oracle import MipOracle
-from oracles.mip.solvers import choose_solver
-from oracles.polish import action_regrets, polish
-from oracles.tolerances import AGREEMENT, CLOSED, FEASIBILITY, TIE
+from lfen.core.deadline import Deadline
+from lfen.core.polish import action_regrets, polish
+from lfen.core.tolerances import AGREEMENT, CLOSED, FEASIBILITY, TIE
+from lfen.core.verdict import COMMITTED, Verdict
+from lfen.games.errors import SolverError
+from lfen.games.form import Form, Reply
+from lfen.oracles.mip import blocks
+from lfen.oracles.mip.backends import Outcome, Request, minimise
+from lfen.oracles.mip.blocks import Action, Expression
+from lfen.oracles.mip.oracle import MipOracle
+from lfen.oracles.mip.solvers import choose_solver
 
 # The solver's share of CLOSED. The rest covers the step from its solution to an exact one.
 GAP = CLOSED / 4
@@ -31,7 +31,7 @@ MAGNIFY = 4.0
 Support = Mapping[Action, bool]
 
 
-def judge(
+def evaluate(
     report: Callable[[Verdict], None],
     oracle: MipOracle,
     induced: Form,

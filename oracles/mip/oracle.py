@@ -3,15 +3,15 @@
 import math
 from dataclasses import dataclass
 
-from games.form import Form
-from oracles.contract import NO_CUTOFF, Verdict
-from oracles.deadline import Deadline
-from oracles.mip.isolation import run_isolated
+from lfen.core.deadline import Deadline
+from lfen.core.verdict import NO_CUTOFF, Verdict
+from lfen.games.form import Form
+from lfen.oracles.mip.isolation import run_isolated
 
 
 @dataclass(frozen=True)
 class MipOracle:
-    """Solves the model of ``oracles.mip.model`` in a helper process.
+    """Solves the model of ``lfen.oracles.mip.model`` in a helper process.
 
     ``solver`` comes from ``choose_solver``. The model is an MILP if the game is pairwise or the
     followers are pure, and nonconvex otherwise.
@@ -31,5 +31,5 @@ class MipOracle:
         proven = 0.0 if pessimistic and not self.pure_followers else -math.inf
         verdicts = [Verdict(proven, 1.0, None)]
         arguments = (self, induced, pessimistic, deadline, cutoff)
-        run_isolated("oracles.mip.model:judge", arguments, deadline, verdicts.append)
+        run_isolated("lfen.oracles.mip.model:evaluate", arguments, deadline, verdicts.append)
         return verdicts[-1]

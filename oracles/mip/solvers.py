@@ -5,9 +5,9 @@ import importlib.util
 import shutil
 from dataclasses import dataclass
 
-from games.errors import InputError
-from oracles.deadline import Deadline
-from oracles.mip.isolation import program_path, run_isolated
+from lfen.core.deadline import Deadline
+from lfen.games.errors import InputError
+from lfen.oracles.mip.isolation import program_path, run_isolated
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def _check_with_pyomo(name: str, nonlinear: bool) -> None:
         )
     facts: set[str] = set()
     deadline = Deadline.after(LOOKUP_SECONDS)
-    run_isolated("oracles.mip.backends:look_up", (str(name),), deadline, facts.add)
+    run_isolated("lfen.oracles.mip.backends:look_up", (str(name),), deadline, facts.add)
     if "known" not in facts:
         choices = ["auto", *SOLVERS]
         close = difflib.get_close_matches(str(name).lower(), choices, n=1)

@@ -9,8 +9,8 @@ from reference import random_game, worst_and_best
 
 import lfen
 import lfen.api
+from lfen.core.verdict import Verdict
 from lfen.landscape import landscape
-from oracles.contract import Verdict
 
 GAME = random_game("normal_form", (3, 3, 3), 9)
 
@@ -77,7 +77,9 @@ def test_a_named_solver_is_used():
 
 
 def test_a_disagreement_is_reported_and_the_lower_value_kept(monkeypatch):
-    monkeypatch.setattr("oracles.mip.oracle.MipOracle.__call__", lambda *_: Verdict(0.0, 0.0, None))
+    monkeypatch.setattr(
+        "lfen.oracles.mip.oracle.MipOracle.__call__", lambda *_: Verdict(0.0, 0.0, None)
+    )
     result = lfen.solve(GAME, max_evaluations=20)
     assert (result.confirmation, result.value) == ("disagreed", GAME.payoffs[0].min())
     assert any("DISAGREE" in note for note in result.notes)
@@ -87,11 +89,11 @@ def test_a_solver_that_fails_midway_loses_nothing(monkeypatch):
     def fail(*_, **__):
         raise lfen.SolverError("it crashed")
 
-    monkeypatch.setattr("blackbox.search.Search.go_on", fail)
+    monkeypatch.setattr("lfen.blackbox.search.Search.go_on", fail)
     result = lfen.solve(GAME)
     assert result.value == pytest.approx(worst_and_best(GAME.payoffs, result.leader_strategy)[0])
     assert "it crashed" in result.notes[0]
-    monkeypatch.setattr("blackbox.search.Search.start", fail)
+    monkeypatch.setattr("lfen.blackbox.search.Search.start", fail)
     with pytest.raises(lfen.SolverError):
         lfen.solve(GAME)
 

@@ -10,8 +10,8 @@ import pytest
 from reference import random_game, worst_and_best
 
 import lfen
-from blackbox.rbf import RbfRun, check_settings, minimise_model, tunable_settings
-from blackbox.search import STAGES
+from lfen.blackbox.rbf import RbfRun, check_settings, minimise_model, tunable_settings
+from lfen.blackbox.search import STAGES
 
 PEAK = np.array([0.7, 0.0, 0.3])
 SETTINGS = {"max_evaluations": 40, "global_search_method": "sampling"}
@@ -24,7 +24,7 @@ def hill(strategy):
 def test_rbfopt_finds_a_peak_on_a_face_through_our_stand_in_for_bonmin(monkeypatch):
     calls = []
     monkeypatch.setattr(
-        "blackbox.rbf.minimise_model", lambda *a: calls.append(a) or minimise_model(*a)
+        "lfen.blackbox.rbf.minimise_model", lambda *a: calls.append(a) or minimise_model(*a)
     )
     run = RbfRun(3, 0, SETTINGS)
     run.advance(hill)

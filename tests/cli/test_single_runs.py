@@ -6,9 +6,9 @@ import pytest
 from hydra import compose, initialize_config_module
 
 import lfen
-from games.generators import GENERATORS
 from lfen.cli import schema
 from lfen.cli.request import Request
+from lfen.games.generators import GENERATORS
 from lfen.settings import CHOICES, Settings
 
 

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from installed import require
 
-from exact.formulations import is_nonlinear, solve_formulation
-from games.errors import SolverError
-from games.form import Form
-from games.model import NormalFormGame, PolymatrixGame
-from oracles.deadline import Deadline
-from oracles.mip.oracle import MipOracle
-from oracles.mip.solvers import SOLVERS
-from oracles.record import Record
+from lfen.core.deadline import Deadline
+from lfen.core.incumbent import Incumbent
+from lfen.exact.formulations import is_nonlinear, solve_formulation
+from lfen.games.errors import SolverError
+from lfen.games.form import Form
+from lfen.games.model import NormalFormGame, PolymatrixGame
+from lfen.oracles.mip.oracle import MipOracle
+from lfen.oracles.mip.solvers import SOLVERS
 
 
 def normal_form(players, actions, seed=1):
@@ -24,15 +24,15 @@ def polymatrix(players, actions, seed=1):
 
 
 def solved(game, number, pure=False, solver="scip", seconds=60):
-    record = Record(Form.of(game), gap=1e-4)
-    solve_formulation(record, number, pure, solver, Deadline.after(seconds))
-    return record
+    incumbent = Incumbent(Form.of(game), gap=1e-4)
+    solve_formulation(incumbent, number, pure, solver, Deadline.after(seconds))
+    return incumbent
 
 
 def optimum(*arguments):
-    record = solved(*arguments)
-    assert record.settled
-    return pytest.approx(record.value, abs=2e-4)
+    incumbent = solved(*arguments)
+    assert incumbent.settled
+    return pytest.approx(incumbent.value, abs=2e-4)
 
 
 def best_pure_commitment(game):
@@ -77,18 +77,18 @@ def test_lpfm_3_on_a_polymatrix_game_is_an_milp(solver):
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 def test_ctrl_c_keeps_the_first_verified_answer(solver):
     def interrupt():
-        if record.best is not None:
+        if incumbent.best is not None:
             raise KeyboardInterrupt
 
-    record = Record(Form.of(polymatrix(3, 6)), 1e-4, interrupt)
+    incumbent = Incumbent(Form.of(polymatrix(3, 6)), 1e-4, interrupt)
     with pytest.raises(KeyboardInterrupt):
-        solve_formulation(record, 3, True, solver, Deadline.after(60))
-    assert record.value > 0
+        solve_formulation(incumbent, 3, True, solver, Deadline.after(60))
+    assert incumbent.value > 0
 
 
 def test_a_model_too_large_to_build_in_time_proves_nothing():
-    record = solved(normal_form(3, 50), 3, seconds=0.2)
-    assert record.best is None and record.bound == 1
+    incumbent = solved(normal_form(3, 50), 3, seconds=0.2)
+    assert incumbent.best is None and incumbent.bound == 1
 
 
 @pytest.mark.parametrize("solver", ["cplex", "gurobi"])

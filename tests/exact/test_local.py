@@ -2,28 +2,28 @@ import joblib
 import numpy as np
 import pytest
 
-from exact.local import local_search
-from games.form import Form
-from games.model import NormalFormGame
-from oracles.deadline import Deadline
-from oracles.record import Record
+from lfen.core.deadline import Deadline
+from lfen.core.incumbent import Incumbent
+from lfen.exact.local import local_search
+from lfen.games.form import Form
+from lfen.games.model import NormalFormGame
 
 
 def searched(payoffs, starts, seconds=60, workers=1):
-    record = Record(Form.of(NormalFormGame(payoffs, 0)), gap=1e-4)
+    incumbent = Incumbent(Form.of(NormalFormGame(payoffs, 0)), gap=1e-4)
 
     def run(function, tasks):
-        pool = joblib.Parallel(workers, return_as="generator")
-        return pool(joblib.delayed(function)(record.form, task) for task in tasks)
+        parallel = joblib.Parallel(workers, return_as="generator")
+        return parallel(joblib.delayed(function)(incumbent.form, task) for task in tasks)
 
-    local_search(record, starts, 0, Deadline.after(seconds), run)
-    return record
+    local_search(incumbent, starts, 0, Deadline.after(seconds), run)
+    return incumbent
 
 
 def test_finds_a_known_optimum_and_claims_no_bound():
-    record = searched([[[2, 4], [1, 3]], [[1, 0], [0, 1]]], starts=10)
-    assert record.form.unscaled(record.value) == pytest.approx(3.5, abs=1e-4)
-    assert record.bound == 1
+    incumbent = searched([[[2, 4], [1, 3]], [[1, 0], [0, 1]]], starts=10)
+    assert incumbent.form.unscaled(incumbent.value) == pytest.approx(3.5, abs=1e-4)
+    assert incumbent.bound == 1
 
 
 def test_the_answer_is_an_equilibrium_and_the_same_with_two_workers():

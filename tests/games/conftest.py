@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from games.formats import load
+from lfen.games.formats import load
 
 
 @pytest.fixture(scope="session")

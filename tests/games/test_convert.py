@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from quantecon import game_theory
 
-from games.convert import convert
-from games.errors import InputError
-from games.generators import generate
+from lfen.games.convert import convert
+from lfen.games.errors import InputError
+from lfen.games.generators import generate
 
 
 def gambit_stand_in(is_tree=False):

@@ -3,8 +3,8 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from games.form import Form, distribution, pure
-from games.generators import generate
+from lfen.games.form import Form, distribution, pure
+from lfen.games.generators import generate
 
 SHAPE = [2, 3, 4, 2]
 GAMES = {

@@ -6,10 +6,10 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from games.errors import InputError
-from games.generators import GENERATORS, generate
-from games.generators.functions import FAMILIES, INCREASING
-from games.generators.graphs import NEIGHBOURS, REWIRING, draw_graph
+from lfen.games.errors import InputError
+from lfen.games.generators import GENERATORS, generate
+from lfen.games.generators.functions import FAMILIES, INCREASING
+from lfen.games.generators.graphs import NEIGHBOURS, REWIRING, draw_graph
 
 GAMUT = [name for name in GENERATORS if name != "security"]
 

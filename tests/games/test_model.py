@@ -3,9 +3,9 @@ import pickle
 import numpy as np
 import pytest
 
-from games.errors import InputError
-from games.generators import generate
-from games.model import NormalFormGame, PolymatrixGame
+from lfen.games.errors import InputError
+from lfen.games.generators import generate
+from lfen.games.model import NormalFormGame, PolymatrixGame
 
 ZEROS = np.zeros((2, 1, 2))
 

@@ -6,8 +6,8 @@ import unicodedata
 import numpy as np
 import pytest
 
-from games.errors import InputError
-from games.formats import load
+from lfen.games.errors import InputError
+from lfen.games.formats import load
 
 MARKET = [[[3, 0.5, 0], [-1.25, 1500, 6]], [[1, 2, -7], [4, 0, 0.75]]]
 NAMED = ["market.nfg", "market_outcomes.nfg", "market.csv", "market_v1.json", "market_v1.yaml"]

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from games.errors import InputError
-from games.model import Game
+from lfen.games.errors import InputError
+from lfen.games.model import Game
 
 NFG = 'NFG 1 R "" { "A" "B" }\n'
 CSV = "A,B,A,B\n"

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from games.generators import generate
-from games.model import NormalFormGame, Position
-from games.structure import as_polymatrix
+from lfen.games.generators import generate
+from lfen.games.model import NormalFormGame, Position
+from lfen.games.structure import as_polymatrix
 
 
 def expanded(**options):

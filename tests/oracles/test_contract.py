@@ -19,9 +19,9 @@ from reference import (
 )
 
 import lfen
-from games.form import Form
-from oracles.choice import choose_oracle
-from oracles.deadline import Deadline
+from lfen.core.deadline import Deadline
+from lfen.games.form import Form
+from lfen.oracles.choice import choose_oracle
 
 OWN = [
     (kind, name, "auto")

@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from games.errors import SolverError
-from oracles.deadline import Deadline
-from oracles.mip.isolation import run_isolated
+from lfen.core.deadline import Deadline
+from lfen.games.errors import SolverError
+from lfen.oracles.mip.isolation import run_isolated
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 
@@ -38,8 +38,8 @@ def assert_all_end(pids):
 
 
 def test_a_helper_is_silent_and_outlasts_the_thread_that_used_it(capfd):
-    with ThreadPoolExecutor(1) as pool:
-        first = pool.submit(reports, "chatter").result()
+    with ThreadPoolExecutor(1) as workers:
+        first = workers.submit(reports, "chatter").result()
     assert reports("chatter") == first != [os.getpid()]
     assert capfd.readouterr() == ("", "")
 
@@ -73,8 +73,8 @@ def test_nothing_outlives_a_killed_script(tmp_path):
     script = f"""
 import sys
 sys.path[:0] = {sys.path!r}
-from oracles.deadline import Deadline
-from oracles.mip.isolation import run_isolated
+from lfen.core.deadline import Deadline
+from lfen.oracles.mip.isolation import run_isolated
 run_isolated("isolated_jobs:hang", (), Deadline.after(60), lambda pids: print(*pids, flush=True))
 """
     command = [sys.executable, "-c", script]

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from installed import require
 
-from games.form import Form
-from games.model import NormalFormGame, PolymatrixGame
-from oracles.deadline import Deadline
-from oracles.mip.oracle import MipOracle
-from oracles.mip.solvers import SOLVERS
+from lfen.core.deadline import Deadline
+from lfen.games.form import Form
+from lfen.games.model import NormalFormGame, PolymatrixGame
+from lfen.oracles.mip.oracle import MipOracle
+from lfen.oracles.mip.solvers import SOLVERS
 
 
 def judge(oracle, form, share, pessimistic=True, cutoff=-math.inf):

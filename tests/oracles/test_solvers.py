@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from games.errors import InputError
-from oracles.mip import solvers
-from oracles.mip.solvers import choose_solver
+from lfen.games.errors import InputError
+from lfen.oracles.mip import solvers
+from lfen.oracles.mip.solvers import choose_solver
 
 
 def test_auto_picks_the_solvers_that_are_always_installed():
@@ -40,10 +40,10 @@ def test_other_solvers_of_pyomo_are_allowed():
 
 def test_the_caller_does_not_load_pyomo():
     script = """
-import sys, exact.formulations, oracles.mip.oracle, oracles.mip.solvers
-oracles.mip.solvers.choose_solver("auto", True)
+import sys, lfen.exact.formulations, lfen.oracles.mip.oracle, lfen.oracles.mip.solvers
+lfen.oracles.mip.solvers.choose_solver("auto", True)
 assert "pyomo" not in sys.modules
 """
     subprocess.run(
-        [sys.executable, "-c", script], check=True, cwd=Path(solvers.__file__).parents[2]
+        [sys.executable, "-c", script], check=True, cwd=Path(solvers.__file__).parents[3]
     )

@@ -1,0 +1,53 @@
+"""What a run found, as plain data. ``Result`` adds the ways to store and show it."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+FORMAT_VERSION = 1
+
+
+class Step(NamedTuple):
+    """The state of a run at one moment. ``requests`` counts oracle calls and cache hits."""
+
+    seconds: float
+    requests: int
+    value: float | None
+    upper_bound: float | None
+    stage: str
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The fields of a ``Result``, which are also the keys of result.json."""
+
+    status: str
+    value: float | None
+    upper_bound: float | None
+    additive_gap: float | None
+    multiplicative_gap: float | None
+    leader_strategy: tuple[float, ...] | None
+    follower_strategies: tuple[tuple[float, ...], ...] | None
+    max_regret: float | None
+    guarantee_only: bool
+    worst_case: float | None
+    best_case: float | None
+    confirmation: str
+    notes: tuple[str, ...]
+    mode: str
+    method: str
+    oracle: str
+    title: str
+    game_class: str
+    leader: str
+    followers: tuple[str, ...]
+    leader_actions: tuple[str, ...]
+    follower_actions: tuple[tuple[str, ...], ...]
+    evaluations: int
+    cache_hits: int
+    seconds: float
+    interrupted: bool
+    trace: tuple[Step, ...]
+    fingerprint: str
+    settings: dict[str, Any]
+    versions: dict[str, str]
+    format_version: int = FORMAT_VERSION

@@ -1,0 +1,1 @@
+"""What all methods stand on: tolerances, LPs, relaxations, branch and bound, workers."""

@@ -1,0 +1,95 @@
+"""Best-first branch and bound. A problem plugs in its bounding, heuristics and branching."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple, Protocol
+
+from lfen.core.deadline import Deadline
+from lfen.core.incumbent import Incumbent
+
+# Open nodes take some kilobytes each.
+MOST_OPEN = 150_000
+
+
+class Node(NamedTuple):
+    """A part of the search space, in the problem's own terms, and a proven bound on it."""
+
+    bound: float
+    state: Any
+
+
+class Problem(Protocol):
+    """A maximisation over commitments. ``stage`` names it in the run's trace."""
+
+    stage: str
+
+    def roots(self) -> Iterator[Node]:
+        """Yield nodes that cover the search space, by falling bound. They are drawn lazily."""
+
+    def cutoff(self) -> float:
+        """Return the bound at or below which a node is pruned."""
+
+    def bound(self, node: Node, deadline: Deadline) -> tuple[Node, Any]:
+        """Return the node with its dual bound, and the relaxed solution that gave it."""
+
+    def heuristic(self, relaxed: Any, deadline: Deadline) -> None:
+        """Offer the incumbent whatever good answers a relaxed solution suggests."""
+
+    def branch(self, node: Node, relaxed: Any, deadline: Deadline) -> Iterable[Node] | None:
+        """Return children that cover the node, or None if no split would lower its bound."""
+
+
+class BranchAndBound:
+    """An anytime search that tightens an incumbent's bound one node at a time."""
+
+    def __init__(self, problem: Problem, incumbent: Incumbent, exhaustive: bool = False) -> None:
+        """An ``exhaustive`` search goes on after the gap has closed, down to the cutoff."""
+        self.problem, self.incumbent, self.exhaustive = problem, incumbent, exhaustive
+        self.nodes = 0
+        self._order = itertools.count()
+        self._open: list[tuple[float, int, Node]] = []
+        self._closed = -math.inf  # the highest bound among nodes that are no longer open
+        self._roots = problem.roots()
+        self._next_root = next(self._roots, None)
+
+    @property
+    def finished(self) -> bool:
+        """Whether more work cannot lower the bound."""
+        settled = self.incumbent.settled and not self.exhaustive
+        return settled or self._top() <= self._closed or len(self._open) > MOST_OPEN
+
+    def step(self, deadline: Deadline) -> None:
+        """Bound the most promising node, look for answers in it, and split it if need be."""
+        if self._next_root and self._next_root.bound >= self._top():
+            node, self._next_root = self._next_root, next(self._roots, None)
+        else:
+            node = heapq.heappop(self._open)[-1]
+        self.nodes += 1
+        self._process(node, deadline)
+        self.incumbent.tighten(max(self._closed, self._top()), self.problem.stage)
+
+    def _process(self, node: Node, deadline: Deadline) -> None:
+        problem = self.problem
+        node, relaxed = problem.bound(node, deadline)
+        if node.bound > problem.cutoff():
+            problem.heuristic(relaxed, deadline)
+        children: Iterable[Node] | None = [node]
+        if node.bound > problem.cutoff() and not deadline.passed():
+            children = problem.branch(node, relaxed, deadline)
+        if children is None and not deadline.passed():
+            self._closed = max(self._closed, node.bound)
+            return
+        for child in [node] if children is None else children:
+            self._push(Node(min(node.bound, child.bound), child.state))
+
+    def _push(self, node: Node) -> None:
+        if node.bound > self.problem.cutoff():
+            heapq.heappush(self._open, (-node.bound, -next(self._order), node))
+        else:
+            self._closed = max(self._closed, node.bound)
+
+    def _top(self) -> float:
+        waiting = self._next_root.bound if self._next_root else -math.inf
+        return max(waiting, self._open[0][-1].bound) if self._open else waiting

@@ -1,0 +1,97 @@
+"""Newton's method from an approximate equilibrium to an exact one nearby."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lfen.core.tolerances import NEARBY, NOISE, POLISHED, TIE
+from lfen.games.form import Form, Reply, distribution
+from lfen.games.model import Array
+
+# Three steps do on a right guess of the supports. The rest pay for corrections to the guess.
+MOST_STEPS = 20
+
+
+def action_regrets(form: Form, profile: Reply) -> Array:
+    """Return what each action loses against its owner's best, and 0 for the leader's."""
+    regrets = -form.utilities(profile)
+    regrets[form.spans[0]] = 0.0
+    for span in form.spans[1:]:
+        regrets[span] -= regrets[span].min()
+    return regrets
+
+
+def polish(
+    form: Form, commitment: Array, reply: Reply, move_commitment: bool
+) -> tuple[Array, Reply] | None:
+    """Return a nearby commitment and equilibrium with regret at most POLISHED, or None.
+
+    An action counts as played if its probability exceeds its regret. The guess is corrected on
+    the way: a probability that turns negative is dropped, and an action that turns out better
+    than those played is tied with them. The commitment moves only within its support.
+    """
+    owner = np.repeat(np.arange(len(form.sizes)), form.sizes)
+    follower = owner > 0
+    start = np.concatenate((commitment, *reply))
+    if not np.isfinite(start).all():
+        return None
+    regrets = action_regrets(form, (commitment, *reply))
+    free = (start > np.where(follower, regrets, TIE)) & (follower | move_commitment)
+    tied = free & follower
+    dropped = np.zeros_like(free)
+    point = start.copy()
+    error_before = np.inf
+    for _ in range(MOST_STEPS):
+        point[~free & (follower | move_commitment)] = 0.0
+        if not np.bincount(owner, point).all():
+            return None
+        leader, *others = (distribution(point[span]) for span in form.spans)
+        profile = (leader if move_commitment else commitment, *others)
+        point = np.concatenate(profile)
+        if np.abs(point - start).max() > NEARBY:
+            return None
+        regrets = action_regrets(form, profile)
+        error = regrets[point > 0.0].max()
+        if error <= POLISHED:
+            return profile[0], profile[1:]
+
+        least = np.full(len(form.sizes), np.inf)
+        np.minimum.at(least, owner[tied], regrets[tied])
+        better = follower & (regrets < least[owner] - POLISHED)
+        if better.any():
+            tied |= better
+            free |= better & ~dropped
+        elif error > 0.9 * error_before:  # the equations contradict each other
+            faint = np.flatnonzero(free & follower & (point < NOISE))
+            if not faint.size:
+                return None
+            faintest = faint[point[faint].argmin()]
+            free[faintest], tied[faintest], dropped[faintest] = False, False, True
+            error_before = np.inf
+            continue
+
+        point[free] += _step(form.jacobian(profile), regrets, owner, tied, free)
+        negative = free & (point < 0.0)
+        free, tied, dropped = free & ~negative, tied & ~negative, dropped | negative
+        error_before = np.inf if negative.any() or better.any() else error
+    return None
+
+
+def _step(
+    jacobian: Array,
+    regrets: Array,
+    owner: NDArray[np.int64],
+    tied: NDArray[np.bool_],
+    free: NDArray[np.bool_],
+) -> Array:
+    """Return the shortest move of the free probabilities that levels the tied actions."""
+    level, keep_sums = _centring(owner[tied]), _centring(owner[free])
+    slopes = level @ jacobian[tied][:, free] @ keep_sums
+    left, values, right = np.linalg.svd(slopes, full_matrices=False)
+    useful = values > POLISHED
+    return right[useful].T @ (left[:, useful].T @ regrets[tied] / values[useful])
+
+
+def _centring(owner: NDArray[np.int64]) -> Array:
+    """Return the matrix that subtracts from each entry the mean over its player."""
+    same = owner[:, None] == owner
+    return np.eye(len(owner)) - same / same.sum(axis=0)

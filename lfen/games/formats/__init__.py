@@ -1,0 +1,108 @@
+"""Reading and writing games. ``docs/file-formats.md`` describes each format."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import cast
+
+from lfen.games.atomic import write_atomically
+from lfen.games.errors import InputError
+from lfen.games.formats import document, gametracer, gamut, nfg, npz, table
+from lfen.games.formats.text import decode
+from lfen.games.formats.versions import MOST_BYTES
+from lfen.games.model import Game, Leader, NormalFormGame, PolymatrixGame, check_actions
+
+FilePath = str | os.PathLike[str]
+
+# In order of trial: the test of the content, the reader, and the usual suffixes.
+_READERS: list[tuple[Callable[[str], bool], Callable[[str], Game], tuple[str, ...]]] = [
+    (nfg.recognises, nfg.read, (".nfg", ".efg")),
+    (gamut.recognises, gamut.read, (".game",)),
+    (gametracer.recognises, gametracer.read, (".gam",)),
+    (document.recognises, document.read, (".json", ".yaml", ".yml")),
+    (table.recognises, table.read, (".csv", ".tsv")),
+]
+_WRITERS: dict[str, Callable[[Game], str | bytes]] = {
+    ".nfg": lambda game: nfg.write(_expanded(game)),
+    ".json": document.write_json,
+    ".yaml": document.write_yaml,
+    ".yml": document.write_yaml,
+    ".csv": lambda game: table.write(_expanded(game)),
+    ".npz": npz.write,
+}
+
+
+def load(path: FilePath, leader: Leader = None) -> Game:
+    """Return the game in a file, whose format is recognised by its content.
+
+    ``leader`` is a player's name or a position counted from 0. By default the leader is the one
+    that the file names, or else the last player.
+    """
+    file = _path(path)
+    try:
+        game = _read(file)
+        return game if leader is None else game.with_leader(leader)
+    except OSError as error:
+        raise InputError(f"{file}: cannot be read: {error.strerror}") from error
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from error
+
+
+def save(game: Game, path: FilePath) -> None:
+    """Write a game, atomically and without losing a digit, in the format of the path's suffix.
+
+    The suffixes are .nfg, .json, .yaml, .csv and .npz. For .nfg and .csv a polymatrix game is
+    expanded to normal form.
+    """
+    if not isinstance(game, Game):
+        raise InputError(f"save takes a game and then a path, not a {type(game).__name__} first")
+    file = _path(path)
+    try:
+        write_atomically(file, _content(game, file.suffix.lower()))
+    except OSError as error:
+        raise InputError(f"{file}: cannot be written: {error.strerror}") from error
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from error
+
+
+def _path(path: FilePath) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"{path!r} is not the path of a file")
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib raises for an unknown ~name)
+
+
+def _read(file: Path) -> Game:
+    if file.stat().st_size > MOST_BYTES:
+        raise InputError(f"the file is larger than the limit of {MOST_BYTES:,} bytes")
+    if not file.is_file():
+        raise InputError("this is a folder or a device, not a file")
+    data = file.read_bytes()
+    if npz.recognises(data):
+        return npz.read(data)
+    text = decode(data)
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    # The suffix decides only whose message a file gets when nothing recognises it for certain.
+    by_content = (read for recognises, read, _ in _READERS if recognises(text))
+    by_suffix = (read for _, read, suffixes in _READERS if file.suffix.lower() in suffixes)
+    if reader := next(by_content, None) or next(by_suffix, None):
+        return reader(text)
+    raise InputError(
+        "the format is not recognised; lfen reads Gambit .nfg, GAMUT's SimpleOutput, "
+        "GameTracer .gam, NumPy .npz, JSON, YAML and CSV"
+    )
+
+
+def _content(game: Game, suffix: str) -> bytes:
+    if suffix not in _WRITERS:
+        raise InputError(f"the name must end in one of {', '.join(_WRITERS)}")
+    check_actions(game.shape, "a game in a file")
+    content = _WRITERS[suffix](game)
+    data = content.encode() if isinstance(content, str) else content
+    if len(data) > MOST_BYTES:
+        raise InputError(f"the file would pass the limit of {MOST_BYTES:,} bytes; save it as .npz")
+    return data
+
+
+def _expanded(game: Game) -> NormalFormGame:
+    return game.to_normal_form() if isinstance(game, PolymatrixGame) else cast(NormalFormGame, game)

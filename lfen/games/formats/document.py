@@ -1,0 +1,179 @@
+"""Our own format, in JSON or YAML: named players and actions, for both classes of game."""
+
+import json
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import yaml
+
+from lfen.games.formats.node import Node
+from lfen.games.formats.numerals import parse_numbers
+from lfen.games.formats.outcomes import from_rows
+from lfen.games.formats.text import quoted
+from lfen.games.formats.tree import parse_json, parse_yaml
+from lfen.games.formats.versions import FORMAT_VERSION, check_version
+from lfen.games.model import (
+    Array,
+    Game,
+    NormalFormGame,
+    PolymatrixGame,
+    check_actions,
+    check_shape,
+    check_size,
+    stored_leader,
+)
+
+# Each player's name, with the names of its actions.
+Players = dict[str, list[str]]
+
+_BODIES = ("payoffs", "outcomes", "matrices")
+_KEYS = ("format_version", "title", "leader", "players", *_BODIES)
+_NULLS = (None, "", "null", "~")
+_JSON = re.compile(r'\s*+\{\s*+["/]')
+_YAML_KEY = re.compile(rf"^[ \t]*+[\"']?({'|'.join(_KEYS)})[\"']? *+:(?!\S)", re.I | re.M)
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+def recognises(text: str) -> bool:
+    """Tell whether the text opens a dictionary, or has the keys that a game needs."""
+    if text.lstrip().startswith("{"):
+        return True
+    keys = {key.lower() for key in _YAML_KEY.findall(text)}
+    return "format_version" in keys or ("players" in keys and not keys.isdisjoint(_BODIES))
+
+
+def read(text: str) -> Game:
+    """Return the game in a JSON or YAML text."""
+    root = Node(parse_json(text) if _JSON.match(text) else parse_yaml(text), text)
+    _check_version(root)
+    fields = root.fields(_KEYS, required=["players"])
+    if sum(key in fields for key in _BODIES) != 1:
+        raise root.error(f"a game needs exactly one of the keys {', '.join(_BODIES)}")
+    players = _players(fields["players"])
+    names: dict[str, Any] = {"players": list(players), "actions": list(players.values())}
+    if "title" in fields and fields["title"].value is not None:
+        names["title"] = fields["title"].text()
+    if "leader" in fields and fields["leader"].value not in [n for n in _NULLS if n not in players]:
+        leader = fields["leader"].text()
+        with fields["leader"].blamed():
+            names["leader"] = stored_leader(leader, tuple(players))
+    if "matrices" in fields:
+        return PolymatrixGame(_matrices(fields["matrices"], players), **names)
+    with fields["players"].blamed():
+        check_shape([len(actions) for actions in players.values()], "the game")
+    if "outcomes" in fields:
+        return NormalFormGame(_outcomes(fields["outcomes"], players), **names)
+    tables = fields["payoffs"].fields(list(players), required=list(players))
+    return NormalFormGame([_table(tables[p], list(players), players) for p in players], **names)
+
+
+def write_json(game: Game) -> str:
+    """Return JSON with a row of payoffs on each line."""
+    return _laid_out(_tree(game), "") + "\n"
+
+
+def write_yaml(game: Game) -> str:
+    """Return YAML with a row of payoffs on each line."""
+    return yaml.dump(
+        _tree(game), Dumper=_DUMPER, sort_keys=False, allow_unicode=True, default_flow_style=None
+    )
+
+
+def _check_version(root: Node) -> None:
+    """Check the version before all else, since a newer format may have other keys."""
+    if isinstance(root.value, dict) and "format_version" in map(str.lower, root.value):
+        key = next(key for key in root.value if key.lower() == "format_version")
+        version = Node({key: root.value[key]}, root.source).fields([key])[key]
+        word = version.text()
+        with version.blamed():
+            check_version(word)
+
+
+def _players(node: Node) -> Players:
+    players: Players = {}
+    for entry in node.parts(each="each player, with its name and actions"):
+        fields = entry.fields(["name", "actions"], required=["name", "actions"])
+        name, actions = fields["name"].text(), fields["actions"].texts()
+        if name in players:
+            raise fields["name"].error(f"two players are named {quoted(name)}")
+        if len(set(actions)) < len(actions):
+            raise fields["actions"].error("two actions have the same name")
+        players[name] = actions
+    with node.blamed():
+        check_actions([len(actions) for actions in players.values()], "the game")
+    return players
+
+
+def _table(node: Node, axes: Sequence[str], players: Players) -> Array:
+    """Return nested lists of payoffs, with one level for each of the players in ``axes``."""
+    count, each = len(players[axes[0]]), f"each action of {quoted(axes[0])}"
+    if len(axes) == 1:
+        return parse_numbers(node.texts(count, each), node.line)
+    return np.array([_table(part, axes[1:], players) for part in node.parts(count, each)])
+
+
+def _matrices(node: Node, players: Players) -> dict[tuple[int, int], Array]:
+    order = list(players)
+    parts = {
+        (owner, other): part
+        for owner, against in node.fields(order).items()
+        for other, part in against.fields([name for name in order if name != owner]).items()
+    }
+    with node.blamed():
+        check_size(sum(len(players[i]) * len(players[j]) for i, j in parts), "the game")
+    return {
+        (order.index(i), order.index(j)): _table(part, (i, j), players)
+        for (i, j), part in parts.items()
+    }
+
+
+def _outcomes(node: Node, players: Players) -> Array:
+    count = len(players)
+    numbers = {p: {name: a for a, name in enumerate(names)} for p, names in players.items()}
+    chosen, words = [], []
+    for row in node.parts(each="each outcome"):
+        cells = row.texts(2 * count, "each player's action and then each player's payoff")
+        for player, action in zip(players, cells, strict=False):
+            if action not in numbers[player]:
+                raise row.error(f"{quoted(action)} is not an action of {quoted(player)}")
+            chosen.append(numbers[player][action])
+        words += cells[count:]
+    if not chosen:
+        raise node.error("the list is empty")
+    values = parse_numbers(words, lambda index: node.line(index // count)).reshape(-1, count)
+    return from_rows(np.reshape(chosen, (-1, count)), values, list(players.values()), node.line)
+
+
+def _tree(game: Game) -> dict[str, Any]:
+    body: dict[str, Any] = {}
+    for player, scope, table in game.tables():
+        if isinstance(game, NormalFormGame):
+            body[game.players[player]] = table.tolist()
+        else:
+            body.setdefault(game.players[player], {})[game.players[scope[1]]] = table.tolist()
+    return {
+        "format_version": FORMAT_VERSION,
+        "title": game.title,
+        "leader": game.players[game.leader],
+        "players": [
+            {"name": name, "actions": list(actions)}
+            for name, actions in zip(game.players, game.actions, strict=True)
+        ],
+        "payoffs" if isinstance(game, NormalFormGame) else "matrices": body,
+    }
+
+
+def _laid_out(value: Any, indent: str) -> str:
+    inner = indent + "  "
+    if isinstance(value, dict):
+        brackets = "{}"
+        parts = [f"{_laid_out(key, inner)}: {_laid_out(v, inner)}" for key, v in value.items()]
+    elif isinstance(value, list) and isinstance(value[0], list | dict):
+        brackets = "[]"
+        parts = [_laid_out(part, inner) for part in value]
+    else:
+        return json.dumps(value, ensure_ascii=False)
+    lines = ",\n".join(inner + part for part in parts)
+    return f"{brackets[0]}\n{lines}\n{indent}{brackets[1]}"

@@ -1,0 +1,140 @@
+"""NumPy archives. Nothing is unpickled, and sizes are checked before any array is read."""
+
+import io
+import math
+import re
+import zipfile
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from lfen.games.errors import InputError
+from lfen.games.formats.text import quoted
+from lfen.games.formats.versions import FORMAT_VERSION, MOST_BYTES, check_version
+from lfen.games.model import (
+    MOST_ACTIONS,
+    Game,
+    NormalFormGame,
+    PolymatrixGame,
+    check_actions,
+    check_shape,
+    check_size,
+    stored_leader,
+)
+
+Arrays = dict[str, NDArray[Any]]
+
+_MATRIX = re.compile(r"matrix_(0|[1-9]\d{0,8})_(0|[1-9]\d{0,8})")
+_DESCRIPTIVE = re.compile(r"format_version|title|leader|players|actions_\d+")
+
+
+def recognises(data: bytes) -> bool:
+    """Tell whether the bytes open as a zip archive."""
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def read(data: bytes) -> Game:
+    """Return the game in the archive."""
+    try:
+        arrays = _arrays(data)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # zipfile, its codecs and NumPy share no narrower base class.
+        raise InputError(f"the archive is damaged: {quoted(str(error))}") from error
+    if "format_version" in arrays:
+        check_version(_single(arrays, "format_version"))
+    names: dict[str, Any] = {"title": _single(arrays, "title") if "title" in arrays else ""}
+    if "players" in arrays:
+        names["players"] = _texts(arrays, "players")
+    while (key := f"actions_{len(names.get('actions', []))}") in arrays:
+        names.setdefault("actions", []).append(_texts(arrays, key))
+    game = _game({k: v for k, v in arrays.items() if not _DESCRIPTIVE.fullmatch(k)}, names)
+    if "leader" not in arrays:
+        return game
+    leader = _single(arrays, "leader")
+    by_position = arrays["leader"].dtype.kind in "iu"
+    return game.with_leader(stored_leader(int(leader) if by_position else leader, game.players))
+
+
+def write(game: Game) -> bytes:
+    """Return an archive with the payoffs, the names and the leader."""
+    arrays: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "title": game.title,
+        "leader": game.leader,
+        "players": game.players,
+        **{f"actions_{player}": names for player, names in enumerate(game.actions)},
+    }
+    if isinstance(game, NormalFormGame):
+        arrays["payoffs"] = game.payoffs
+    else:
+        arrays.update({f"matrix_{i}_{j}": matrix for _, (i, j), matrix in game.tables()})
+    buffer = io.BytesIO()
+    np.savez(buffer, **arrays)
+    return buffer.getvalue()
+
+
+def _game(tables: Arrays, names: dict[str, Any]) -> Game:
+    pairs = [match for key in tables if (match := _MATRIX.fullmatch(key))]
+    if len(pairs) == len(tables) and (pairs or "actions" in names):
+        sizes = {p: n for m in pairs for p, n in zip(m.groups(), tables[m[0]].shape, strict=False)}
+        if len(sizes) > 1:
+            check_actions(list(sizes.values()), "the game")
+        return PolymatrixGame({(int(m[1]), int(m[2])): tables[m[0]] for m in pairs}, **names)
+    if not pairs and ("payoffs" in tables or len(tables) == 1):
+        payoffs = tables.get("payoffs", next(iter(tables.values())))
+        if payoffs.ndim > 2:
+            check_shape(payoffs.shape[1:], "the game")
+        return NormalFormGame(payoffs, **names)
+    raise InputError(
+        "the archive needs either an array named 'payoffs' or arrays named 'matrix_i_j', "
+        f"but holds {quoted(', '.join(tables))}"
+    )
+
+
+def _arrays(data: bytes) -> Arrays:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = {m.filename.removesuffix(".npy"): m for m in archive.infolist()}
+        if not all(member.filename.endswith(".npy") for member in members.values()):
+            raise InputError("this zip file is no NumPy archive; save a spreadsheet as CSV")
+        if sum(member.file_size for member in members.values()) > MOST_BYTES:
+            raise InputError(f"the archive unpacks to more than the limit of {MOST_BYTES:,} bytes")
+        sizes = {key: _declared_size(archive, member) for key, member in members.items()}
+        payoffs = sum(size for key, size in sizes.items() if not _DESCRIPTIVE.fullmatch(key))
+        check_size(payoffs, "the game")
+        if sum(sizes.values()) - payoffs > 2 * MOST_ACTIONS:
+            raise InputError(f"there are too many names; the limit is {MOST_ACTIONS:,} actions")
+        arrays = {}
+        for key, member in members.items():
+            with archive.open(member) as file:
+                arrays[key] = npy.read_array(file, allow_pickle=False)
+        return arrays
+
+
+def _declared_size(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> int:
+    with archive.open(member) as file:
+        old = npy.read_magic(file) == (1, 0)
+        shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
+    name, size = quoted(member.filename), math.prod(shape)
+    if dtype.kind not in "biufU":
+        raise InputError(
+            f"{name} holds {dtype.name} values, where only real numbers and text are read; "
+            "pickled objects never are"
+        )
+    if not 0 <= size * dtype.itemsize <= member.file_size:
+        raise InputError(f"{name} declares the shape {shape}, but does not hold that much")
+    return size
+
+
+def _single(arrays: Arrays, key: str) -> str:
+    if arrays[key].size != 1:
+        raise InputError(f"{key!r} must be a single value")
+    return str(arrays[key].item())
+
+
+def _texts(arrays: Arrays, key: str) -> list[str]:
+    if arrays[key].ndim != 1:
+        raise InputError(f"{key!r} must be a list of names")
+    return [str(name) for name in arrays[key].tolist()]

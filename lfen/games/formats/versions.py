@@ -1,0 +1,21 @@
+"""What this release of lfen is able to read."""
+
+from lfen.games.errors import InputError
+from lfen.games.formats.numerals import parse_count
+
+# Of our own formats: JSON, YAML and .npz.
+FORMAT_VERSION = 1
+# Room for the largest game allowed, at 17 digits a payoff.
+MOST_BYTES = 1_500_000_000
+
+
+def check_version(word: str) -> None:
+    """Refuse a format version that this release does not know."""
+    version = parse_count(word.removesuffix(".0"), "the format version")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"the file has format version {version}, and this lfen reads up to version "
+            f"{FORMAT_VERSION}: upgrade lfen"
+        )
+    if version < 1:
+        raise InputError("format versions start at 1")

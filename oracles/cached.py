@@ -1,0 +1,80 @@
+"""One task's access to the oracle: through the cache, and within an allowance."""
+
+import math
+from dataclasses import dataclass
+
+from lfen.core.deadline import Deadline
+from lfen.core.verdict import NO_CUTOFF, Verdict
+from lfen.games.form import Form
+from lfen.games.model import Array
+from lfen.oracles.cache import Cache
+from lfen.oracles.contract import Oracle
+
+
+class Exhausted(Exception):
+    """The time or the evaluations of a task are used up."""
+
+
+@dataclass(frozen=True)
+class Query:
+    """What is asked about each commitment, of whom, and for how long."""
+
+    pessimistic: bool
+    pure_followers: bool
+    oracle: Oracle
+    cache: Cache
+    deadline: Deadline
+    call_seconds: float = math.inf
+
+    @property
+    def text(self) -> str:
+        """All that changes the answer, besides the game."""
+        mode = "pessimistic" if self.pessimistic else "optimistic"
+        return f"{mode} {'pure' if self.pure_followers else 'mixed'} {self.oracle.name}"
+
+
+@dataclass
+class Usage:
+    """What a task has used and found. ``floor`` is the value to beat."""
+
+    floor: float = -math.inf
+    best: tuple[Array, Verdict] | None = None
+    charged: int = 0
+    evaluations: int = 0
+    cache_hits: int = 0
+
+
+class CachedOracle:
+    """Asks the oracle, and remembers the best commitment that it has proven."""
+
+    def __init__(
+        self, form: Form, query: Query, allowance: float = math.inf, floor: float = -math.inf
+    ) -> None:
+        self.form, self.query, self.allowance = form, query, allowance
+        self.usage = Usage(floor)
+
+    def check(self) -> None:
+        """Raise Exhausted if nothing more may be examined."""
+        if self.usage.charged >= self.allowance or self.query.deadline.passed():
+            raise Exhausted
+
+    def __call__(self, commitment: Array, cutoff: float = NO_CUTOFF) -> Verdict:
+        """Charge one evaluation and return the verdict."""
+        self.check()
+        self.usage.charged += 1
+        return self.ask(commitment, cutoff)
+
+    def ask(self, commitment: Array, cutoff: float = NO_CUTOFF) -> Verdict:
+        """Return the verdict on a commitment that is already paid for."""
+        query, usage = self.query, self.usage
+        verdict = query.cache.get(query.text, commitment, cutoff, self.form.sizes)
+        if verdict is None:
+            deadline = query.deadline.within(query.call_seconds)
+            verdict = query.oracle(self.form.at(commitment), query.pessimistic, deadline, cutoff)
+            query.cache.put(query.text, commitment, cutoff, verdict)
+            usage.evaluations += 1
+        else:
+            usage.cache_hits += 1
+        if verdict.low > usage.floor:
+            usage.floor, usage.best = verdict.low, (commitment, verdict)
+        return verdict

@@ -1,0 +1,117 @@
+"""The LP kernels and the cells, against SciPy and against the payoffs."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from reference import payoffs_of, random_game, small_games, worst_and_best
+from scipy.optimize import linprog
+
+import lfen
+from lfen.core.cells import cell_of
+from lfen.core.correlated.region import Region
+from lfen.core.correlated.relaxation import Relaxation
+from lfen.core.deadline import Deadline
+from lfen.core.simplex_lp import maximise
+from lfen.exact.certificates import certified_cell
+from lfen.games.form import Form
+from lfen.oracles.enumeration import EnumerationOracle
+from lfen.oracles.kernels.lemke_howson import bad_reply, screen_batch
+from lfen.oracles.spatial import SpatialOracle
+
+LATER = Deadline.after(3600)
+
+
+@settings(max_examples=200)
+@given(st.integers(0, 10**6), st.booleans())
+def test_simplex_lp_matches_scipy(seed, tied):
+    rng = np.random.default_rng(seed)
+    size, caps, rows = rng.integers(1, 7), rng.integers(1, 5), rng.integers(0, 7)
+    table = rng.uniform(-1, 1, (caps + rows, size))
+    table = table.round() if tied else table
+    table[:caps] *= 5
+    peer = linprog(
+        [0] * size + [-1],
+        A_ub=np.column_stack([-table, np.arange(len(table)) < caps]),
+        b_ub=np.zeros(len(table)),
+        A_eq=[[1] * size + [0]],
+        b_eq=[1],
+        bounds=[(0, None)] * size + [(None, None)],
+    )
+    value, point = maximise(table[:caps], table[caps:])
+    assert value == (pytest.approx(-peer.fun, abs=1e-8) if peer.success else -np.inf)
+    if peer.success:
+        assert (table[:caps] @ point).min() == pytest.approx(value, abs=1e-8)
+        assert (table[caps:] @ point >= -1e-9).all()
+
+
+def correlated_lp(payoffs):
+    rows = []
+    for f in range(1, len(payoffs)):
+        table = np.moveaxis(payoffs[f], f, 0)
+        for told, played in itertools.permutations(range(len(table)), 2):
+            row = np.zeros_like(table)
+            row[told] = table[played] - table[told]
+            rows.append(np.moveaxis(row, 0, f).ravel())
+    ones = [np.ones(payoffs[0].size)]
+    return -linprog(-payoffs[0].ravel(), rows, np.zeros(len(rows)), ones, [1]).fun
+
+
+@pytest.mark.parametrize("kind", ["normal_form", "polymatrix"])
+@pytest.mark.parametrize("sizes", [(9, 8, 10), (3, 4, 3, 4)])
+def test_relaxation_is_the_correlated_lp(kind, sizes, monkeypatch):
+    game = random_game(kind, sizes, 3)
+    form, truth = Form.of(game), correlated_lp(payoffs_of(game))
+    bound = Relaxation(form).solve(Region.whole(form), LATER).bound
+    assert form.unscaled(bound) == pytest.approx(truth, rel=1e-7)
+    monkeypatch.setattr("lfen.core.correlated.relaxation.MOST_JOINT_OUTCOMES", 0)
+    by_edges = Relaxation(form).solve(Region.whole(form), LATER).bound
+    assert bound - 1e-8 <= by_edges < 1
+
+
+def test_the_relaxation_by_edges_closes_on_the_true_value(monkeypatch):
+    monkeypatch.setattr("lfen.core.correlated.relaxation.MOST_JOINT_OUTCOMES", 0)
+    for seed, pessimistic in itertools.product(range(4), (True, False)):
+        induced = Form.of(random_game("polymatrix", (1, 3, 4, 3), seed, 4 * seed or None))
+        truth = EnumerationOracle()(induced, pessimistic, LATER).low
+        verdict = SpatialOracle()(induced, pessimistic, LATER)
+        assert (verdict.low, verdict.high) == pytest.approx((truth, truth), abs=1e-6)
+
+
+@settings(max_examples=80)
+@given(small_games(most_actions=4), st.integers(0, 10**6))
+def test_within_a_cell_the_worst_case_is_capped(game, seed):
+    rng, form = np.random.default_rng(seed), Form.of(game)
+    start = rng.dirichlet(np.ones(game.shape[0]))
+    verdict = EnumerationOracle()(form.at(start), True, LATER)
+    cell = cell_of(form, start, verdict.reply)
+    assert (cell.rows @ start >= -1e-7).all()
+    assert cell.slope @ start == pytest.approx(verdict.low)
+    if not cell.exact:
+        cell = certified_cell(form, start, verdict.reply, verdict.low + 0.05)
+    for _ in range(3 if cell else 0):
+        corner = maximise(rng.normal(size=(1, len(start))), cell.rows)[1]
+        point = 0.999 * corner + 0.001 * start
+        cap = cell.slope @ point if cell.quadratic is None else point @ cell.quadratic @ point
+        assert EnumerationOracle()(form.at(point), True, LATER).low <= cap + 1e-7
+
+
+@pytest.mark.parametrize("kind", ["normal_form", "polymatrix"])
+def test_the_sieve_sees_real_equilibria_and_mostly_the_worst(kind):
+    game = random_game(kind, (3, 3, 4), 8)
+    form, points = Form.of(game), np.random.default_rng(0).dirichlet(np.ones(3), 30)
+    seen = form.unscaled(screen_batch(form, points, -np.inf, False))
+    worst, best = np.transpose([worst_and_best(payoffs_of(game), point) for point in points])
+    assert ((worst - 1e-7 <= seen) & (seen <= best + 1e-7)).all()
+    assert np.isclose(seen, worst).mean() > 0.8
+
+
+def test_newton_finds_the_only_equilibrium_of_three_player_matching_pennies():
+    payoffs = np.zeros((4, 1, 2, 2, 2))
+    for a, b, c in np.ndindex(2, 2, 2):
+        payoffs[:, 0, a, b, c] = a * b * c, a == b, b == c, c != a
+    value, reply = bad_reply(Form.of(lfen.NormalFormGame(payoffs, leader=0)), -np.inf)
+    assert value == pytest.approx(1 / 8)
+    assert np.allclose(reply, 0.5)

@@ -1,0 +1,85 @@
+"""The answer does not depend on the workers: how many, where, or whether one dies."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from pathlib import Path
+
+import pytest
+from reference import random_game
+
+import lfen
+from lfen.core.deadline import Deadline
+from lfen.core.incumbent import Incumbent
+from lfen.core.workers import Workers
+from lfen.games.form import Form
+
+GAME = random_game("polymatrix", (8, 8, 8), 1)
+RUNS = {
+    "blackbox": {"max_evaluations": 6000},
+    "rbfopt": {"max_evaluations": 30},
+    "local": {"mode": "optimistic", "options": {"starts": 6}},
+}
+
+
+def answer(method, **where):
+    result = lfen.solve(GAME, method=method, seed=4, time_limit=300, **RUNS[method], **where)
+    return result.value, result.upper_bound, result.leader_strategy
+
+
+@pytest.mark.parametrize("method", RUNS)
+def test_two_workers_give_the_answer_of_one_and_are_gone_afterwards(method):
+    assert answer(method, n_jobs=2) == answer(method)
+    assert not multiprocessing.active_children()
+
+
+def test_the_pyomo_oracle_runs_in_workers_and_they_share_the_cache(tmp_path):
+    settings = {"method": "rbfopt", "oracle": "mip", "max_evaluations": 6, "cache": tmp_path}
+    cold, warm = lfen.solve(GAME, n_jobs=2, **settings), lfen.solve(GAME, **settings)
+    assert (cold.evaluations + cold.cache_hits, warm.evaluations) == (6, 0)
+    assert cold.value == pytest.approx(lfen.evaluate(GAME, cold.leader_strategy).value)
+
+
+def test_the_tasks_of_a_dead_worker_run_again(tmp_path):
+    def die_once(form, task):
+        if task == 2 and not Path(tmp_path, "died").exists():
+            Path(tmp_path, "died").touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return task * form.sizes[0]
+
+    incumbent = Incumbent(Form.of(GAME), gap=0)
+    with Workers(incumbent, Deadline.after(300), 2, False, None) as workers:
+        assert list(workers.run(die_once, range(5))) == [0, 8, 16, 24, 32]
+        with pytest.raises(lfen.SolverError, match="keep dying"):
+            list(workers.run(lambda *_: os._exit(1), range(2)))
+    assert "worker died" in incumbent.notes[0]
+
+
+def test_a_dask_cluster_gives_the_local_answer_though_a_worker_is_killed():
+    distributed = pytest.importorskip("distributed")
+    cluster = distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+    )
+    killed = threading.Event()
+
+    def kill_one(step):
+        if step.requests > 1 and not killed.is_set():
+            killed.set()
+            os.kill(cluster.workers[0].pid, signal.SIGKILL)
+
+    with cluster:
+        address = cluster.scheduler_address
+        remote = answer("blackbox", parallel="dask", scheduler=address, progress=kill_one)
+    assert killed.is_set()
+    assert remote == answer("blackbox")
+
+
+def test_dask_starts_a_cluster_of_its_own():
+    pytest.importorskip("distributed")
+    assert answer("local", parallel="dask", n_jobs=2) == answer("local")
+    assert not multiprocessing.active_children()
