@@ -1,0 +1,1 @@
+"""An audit of lfen's claims, by an exact judge that shares no code with it."""

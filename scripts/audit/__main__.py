@@ -1,0 +1,89 @@
+"""Hold lfen against an exact judge on seeded written games. A false answer gives exit status 1."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+from scripts.audit import trials
+from scripts.audit.families import FAMILIES, make
+from scripts.audit.trials import Outcome
+from scripts.harness import FIRST_SEED, header, row
+
+# Each section's own number of games, and seconds for a call.
+SECTIONS = {"truth": (5000, 0.5), "penalties": (300, 2), "tiny": (500, 10), "written": (150, 10)}
+
+
+def main() -> int:
+    """Run the sections that the command line names, or all."""
+    parser = argparse.ArgumentParser(prog="python -m scripts.audit", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="section", help=", ".join(SECTIONS))
+    parser.add_argument("--games", type=int, help="games in each section")
+    parser.add_argument("--first-seed", type=int, default=FIRST_SEED)
+    parser.add_argument("--seconds", type=float, help="time limit of each call")
+    parser.add_argument("--jobs", type=int, default=1, help="games at a time")
+    parser.add_argument("--family", choices=FAMILIES, help="by default all in turn")
+    parser.add_argument("--all-cases", action="store_true", help="truth: 8 cases a game, not 2")
+    parser.add_argument("--show", nargs="+", metavar="WORD", help="FAMILY SEED [PENALTY [SIZES]]")
+    arguments = parser.parse_args()
+    if arguments.show:
+        try:
+            family, seed, *rest = arguments.show
+            print(f"game = {make(family, int(seed), *rest).source()}")
+        except (KeyError, TypeError, ValueError):
+            parser.error("--show takes FAMILY SEED [PENALTY [SIZES]], as a finding prints them")
+        return 0
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"no section {', '.join(unknown)}; give some of {', '.join(SECTIONS)}")
+    false = False
+    for name in arguments.sections or SECTIONS:
+        print(f"\n## {name}: {getattr(trials, name).__doc__}\n", flush=True)
+        outcomes = []
+        for found in _run(name, arguments):
+            outcomes += found
+            for line in (line for outcome in found for line in outcome.lines()):
+                print(line, flush=True)
+        _print_counts(outcomes)
+        false |= any(outcome.false for outcome in outcomes)
+    return int(false)
+
+
+def _run(name: str, arguments: argparse.Namespace) -> Iterator[list[Outcome]]:
+    games, seconds = SECTIONS[name]
+    seeds = range(arguments.first_seed, arguments.first_seed + (arguments.games or games))
+    family = arguments.family or ("integers" if name == "tiny" else None)
+    families = [family or trials.family_of(seed) for seed in seeds]
+    section = partial(getattr(trials, name), seconds=arguments.seconds or seconds)
+    if name == "truth":
+        section = partial(section, all_cases=arguments.all_cases)
+    if arguments.jobs == 1:
+        trials.warm_up()
+        yield from map(section, families, seeds)
+        return
+    with ProcessPoolExecutor(arguments.jobs, get_context("spawn"), trials.warm_up) as pool:
+        yield from pool.map(section, families, seeds)
+
+
+def _print_counts(outcomes: list[Outcome]) -> None:
+    print()
+    header("", "calls", "false", "crashed", "closed", "judged exactly", "lfen, s", "judge, s")
+    groups = sorted({outcome.group for outcome in outcomes})
+    for group in [*groups, "all"]:
+        own = [outcome for outcome in outcomes if group in (outcome.group, "all")]
+        closed = sum(not (o.false or o.crash or o.left_open) for o in own)
+        row(
+            group,
+            len(own),
+            sum(bool(o.false) for o in own),
+            sum(bool(o.crash) for o in own),
+            f"{closed} ({closed / max(1, len(own)):.1%})",
+            sum(o.judged_exactly for o in own),
+            sum(o.lfen_seconds for o in own),
+            sum(o.judge_seconds for o in own),
+        )
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,114 @@
+"""The audit's judge against closed forms, and a slice of the audit itself."""
+
+import math
+from random import Random
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from gmpy2 import mpq
+
+from scripts.audit import trials
+from scripts.audit.claims import Question, false_claims
+from scripts.audit.families import FAMILIES, make
+from scripts.audit.judge import Subgame
+from scripts.audit.regions import pure_optimum
+from scripts.audit.supremum import supremum
+from scripts.audit.witnesses import witnesses
+from scripts.audit.written import PENALTIES, Written, table
+
+# The 24 payoffs of a 2 × 2 × 2 game, a digit each, and its pessimistic supremum.
+SUPREMA = [
+    ("100000010000101000011010", -2 + math.sqrt(5)),
+    ("101010110000101010001001", 1 / 2),
+    ("000101010110101010011100", 1 / 2),
+    ("100011001101001001110110", 1 / 6),
+    ("011010011010101101100110", 1 / 2),
+    ("002123110001323320310223", 14 - 4 * math.sqrt(10)),
+]
+COMMITMENT_PAYS = Written.normal_form([[[2, 4], [1, 3]], [[1, 0], [0, 1]]])
+
+
+@pytest.mark.parametrize(("digits", "expected"), SUPREMA)
+def test_supremum_of_tiny_games(digits, expected):
+    game = Written.normal_form(np.reshape([int(d) for d in digits], (3, 2, 2, 2)).tolist())
+    assert float(supremum(game)) == pytest.approx(expected, abs=1e-13)
+
+
+def test_the_mixed_equilibrium_can_be_the_worst():
+    game = Written.normal_form([[[[3, 0], [0, 6]]], [[[2, 0], [0, 1]]], [[[1, 0], [0, 2]]]])
+    subgame = Subgame(game, [1])
+    assert subgame.pure_equilibria() == [(0, 0), (1, 1)]
+    assert subgame.extremes() == ((2, 2), (6, 6))
+    assert subgame.extremes(pure=True) == ((3, 3), (6, 6))
+
+
+def test_an_irrational_equilibrium_of_three_followers():
+    """Each is indifferent where the others' chances multiply to 1/2, so each is √(1/2)."""
+
+    def payoff(player, _, *s):
+        if player == 0:
+            return s[0] * (1 - s[1])
+        return s[player - 1] * (2 * all(s[: player - 1] + s[player:]) - 1)
+
+    best = (
+        Subgame(Written.normal_form(table((4, 1, 2, 2, 2), payoff).tolist()), [1]).extremes().best
+    )
+    assert best.low == best.high
+    assert float(best.low) == pytest.approx(math.sqrt(0.5) - 0.5, abs=1e-15)
+
+
+def test_a_region_of_one_point_counts_only_for_the_optimist():
+    game = Written.normal_form([[[1, 9, 1, 1]] * 2, [[3, 2, 1, -(10**9)], [1, 2, 3, -(10**9)]]])
+    assert (pure_optimum(game, False), pure_optimum(game, True)) == (9, 1)
+    assert pure_optimum(COMMITMENT_PAYS, True) == mpq(7, 2)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_parts_of_the_judge_agree(family):
+    game = make(family, 0, Random(family).choice(PENALTIES), "small")
+    optima = [pure_optimum(game, pessimistic) for pessimistic in (True, False)]
+    for point in witnesses(game, Random(0))[::4]:
+        subgame = Subgame(game, point)
+        worst, best = subgame.extremes()
+        assert subgame.earns_more(worst.low - mpq(1, 10**30), True)
+        assert not subgame.earns_more(worst.high, True)
+        assert not subgame.earns_more(best.high, False)
+        if pure := subgame.extremes(pure=True):
+            assert worst.high <= pure.worst.low <= optima[0]
+            assert pure.best.low <= min(best.low, optima[1])
+
+
+@pytest.mark.parametrize(
+    ("changes", "complaint"),
+    [
+        ({}, None),
+        ({"value": 3.41}, "value 3.41 is above"),
+        ({"value": 3.39}, "value 3.39 is below"),
+        ({"value": 3.39, "guarantee_only": True}, None),
+        ({"leader_fractions": ("1/2", "1/2")}, "above the true 1.5"),
+        ({"upper_bound": 3.4999}, "supremum is at least 3.5"),
+        ({"status": "optimal"}, "optimal with"),
+        ({"status": "infeasible"}, "infeasible"),
+        ({"best_case": 3.5}, "best_case"),
+    ],
+)
+def test_each_false_claim_is_caught(changes, complaint):
+    true = {
+        "status": "feasible",
+        "value": 3.4,
+        "upper_bound": 3.5,
+        "leader_strategy": (0.4, 0.6),
+        "guarantee_only": False,
+        "worst_case": None,
+        "best_case": None,
+    }
+    result = SimpleNamespace(**true | changes)
+    false, _ = false_claims(COMMITMENT_PAYS, Question(True, pure_followers=True), result)
+    assert complaint in false[0] if complaint else not false
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_no_false_answer_on_written_games(family):
+    outcomes = [outcome for seed in range(3) for outcome in trials.truth(family, seed, 0.3)]
+    assert not [line for o in outcomes if o.false or o.crash for line in o.lines()]
