@@ -1,18 +1,21 @@
 """Picks the oracle for a game, and backs it with a correlated bound for when time runs out."""
 
+import math
 from dataclasses import dataclass
 
+from lfen.core.certify import certify
 from lfen.core.correlated.relaxation import can_relax, root_bound
 from lfen.core.deadline import Deadline
-from lfen.core.profiles import MOST_PROFILES, PureOracle, can_list
-from lfen.core.verdict import NO_CUTOFF, Verdict
+from lfen.core.profiles import MOST_PROFILES, can_list
+from lfen.core.verdict import COMMITTED, NO_CUTOFF, opposite, plus
 from lfen.games.errors import InputError
-from lfen.games.form import Form
-from lfen.oracles.contract import Oracle
+from lfen.games.form import Form, pure
+from lfen.oracles.contract import Goal, Minimum, Oracle
 from lfen.oracles.enumeration import MOST_ACTIONS, EnumerationOracle, can_enumerate
-from lfen.oracles.kernels.lemke_howson import good_reply
-from lfen.oracles.mip.oracle import MipOracle
+from lfen.oracles.mip.oracle import MipOracle, can_model
 from lfen.oracles.mip.solvers import choose_solver
+from lfen.oracles.pure import PureOracle
+from lfen.oracles.screen import bad_reply
 from lfen.oracles.spatial import SpatialOracle
 
 # The part of a call's time that is kept for the correlated bound.
@@ -20,60 +23,77 @@ RESERVE = 0.25
 
 
 @dataclass(frozen=True)
-class Backed:
-    """An oracle whose unfinished intervals are narrowed by the extreme correlated equilibrium."""
+class Backed(Oracle):
+    """Narrows an unfinished interval by path following and the extreme correlated equilibrium.
 
-    oracle: Oracle
+    Without an oracle inside, that is all that a game too large for any of them gets.
+    """
+
+    oracle: Oracle | None
 
     @property
     def name(self) -> str:
-        """The name of the oracle inside."""
-        return self.oracle.name
+        return "bounds" if self.oracle is None else self.oracle.name
 
-    def __call__(
-        self, induced: Form, pessimistic: bool, deadline: Deadline, cutoff: float = NO_CUTOFF
-    ) -> Verdict:
-        verdict = self.oracle(induced, pessimistic, deadline.share(1 - RESERVE), cutoff)
-        if verdict.closed or verdict.high <= cutoff or not can_relax(induced):
-            return verdict
-        # Work on a game in which the equilibrium sought is the best.
-        game = induced.opposed() if pessimistic else induced
-        seen, bound = (
-            (1 - verdict.high, 1 - verdict.low) if pessimistic else (verdict.low, verdict.high)
-        )
-        reply, found = verdict.reply, good_reply(game)
-        if found is not None and found[0] >= seen:
-            seen, reply = found
-        bound = max(seen, min(bound, root_bound(game, deadline)))
-        return Verdict(1 - bound, 1 - seen, reply) if pessimistic else Verdict(seen, bound, reply)
+    def minimise(self, induced: Form, goal: Goal, deadline: Deadline) -> Minimum:
+        found = Minimum(-math.inf)
+        if self.oracle is not None:
+            found = self.oracle.minimise(induced, goal, deadline.share(1 - RESERVE))
+        if (
+            found.high <= max(goal.enough, plus(found.low, goal.resolution))
+            or found.low >= goal.useless
+        ):
+            return found
+        quick = bad_reply(induced, NO_CUTOFF, deadline.share(0.5))
+        proven = quick and quick[0] < found.high and certify(induced, COMMITTED, quick[1], deadline)
+        if proven and proven.high < found.high:
+            found = found._replace(high=proven.high, reply=proven.reply)
+        least = sum(float(t.payoffs[0].min()) for t in induced.terms if t.scope[0] == 0)
+        correlated = opposite(root_bound(induced.opposed(), deadline))
+        return found._replace(low=max(found.low, least - induced.units.noise, correlated))
+
+
+def own_oracle(form: Form, pure_followers: bool) -> Oracle | None:
+    """Return the fastest oracle that needs no MIP solver, if the game has one."""
+    if form.independent:
+        return EnumerationOracle()
+    if pure_followers:
+        return PureOracle() if can_list(form) else None
+    if can_enumerate(form):
+        return EnumerationOracle()
+    return SpatialOracle() if _can_relax_induced(form) else None
 
 
 def mip_oracle(form: Form, solver: str, pure_followers: bool) -> MipOracle:
     """Return the Pyomo oracle, or say why the solver does not suit the game."""
-    return MipOracle(choose_solver(solver, not (form.pairwise or pure_followers)), pure_followers)
+    solver = choose_solver(solver, not (form.pairwise or pure_followers))
+    return MipOracle(solver, pure_followers, own_oracle(form, pure_followers))
 
 
 def choose_oracle(form: Form, name: str, solver: str, pure_followers: bool) -> Oracle:
     """Return the named oracle. For "auto" that is the fastest, or "mip" if a solver is named."""
-    only_pure = form.only_pure(pure_followers)
-    enumerable = can_list(form) if only_pure else can_enumerate(form)
-    if name == "auto":
-        own = "enumeration" if enumerable else "mip" if form.pairwise else "spatial"
-        name = own if solver == "auto" else "mip"
-    if name == "mip":
+    oracle = own_oracle(form, pure_followers)
+    if name == "auto" and solver == "auto" and (oracle or not (pure_followers or can_model(form))):
+        return oracle if oracle and form.only_pure(pure_followers) else Backed(oracle)
+    if name in ("auto", "mip"):
+        if not can_model(form):
+            raise InputError("this game is too large for oracle=mip to hold: use oracle=auto")
         oracle = mip_oracle(form, solver, pure_followers)
-        return oracle if pure_followers else Backed(oracle)
-    if name == "spatial":
-        if pure_followers or not can_relax(form):
+    elif name == "spatial":
+        if pure_followers or not _can_relax_induced(form):
             cause = "is for mixed followers" if pure_followers else "cannot hold a game this large"
             raise InputError(f"oracle=spatial {cause}: use oracle=auto or oracle=mip")
-        return SpatialOracle()
-    if not enumerable:
+        oracle = SpatialOracle()
+    elif oracle is None or oracle.name != name:
         reach = (
             f"at most {MOST_PROFILES:,} pure profiles"
-            if only_pure
+            if pure_followers
             else "one or two followers, or any number in a polymatrix game, with at most "
-            f"{MOST_ACTIONS} actions in all"
+            f"{MOST_ACTIONS} actions among those who interact"
         )
         raise InputError(f"oracle=enumeration handles {reach}: use oracle=auto or oracle=mip")
-    return PureOracle() if only_pure else Backed(EnumerationOracle())
+    return oracle if pure_followers else Backed(oracle)
+
+
+def _can_relax_induced(form: Form) -> bool:
+    return can_relax(form.at(pure(form.sizes[0], 0)))

@@ -6,128 +6,148 @@ followers in normal form, and any number in a polymatrix game.
 
 import math
 from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
 
 import numpy as np
 
 from lfen.core.deadline import Deadline
-from lfen.core.tableau import FIRST_ROW, least_cost
 from lfen.core.tolerances import TIE
-from lfen.core.verdict import COMMITTED, NO_CUTOFF, Verdict
+from lfen.core.verdict import Number, plus
 from lfen.games.form import Form, Reply, distribution
-from lfen.games.model import Array
+from lfen.games.rational import fraction
+from lfen.oracles.contract import Goal, Minimum, Oracle
 from lfen.oracles.kernels import faces
+from lfen.oracles.kernels.dominance import undominated
+from lfen.oracles.kernels.safe import POSITIVE, ZERO, Linear
+from lfen.oracles.linear import components, linear_game, subgames
+from lfen.oracles.pure import worst_best_response
+from lfen.oracles.rational import VertexEnumeration
 
-# The stack of tableaux grows with the cube of the followers' actions: 1 GB at most.
+# The stack of tableaux grows with the cube of the interacting followers' actions: 1 GB at most.
 MOST_ACTIONS = 400
 
 # Faces times tableau entries between two looks at the clock, a few hundredths of a second.
 WORK_PER_CALL = 20_000_000
 
 
+def can_walk(form: Form) -> bool:
+    """Return whether one walk covers all the followers."""
+    return form.linear and sum(form.sizes[1:]) <= MOST_ACTIONS
+
+
 def can_enumerate(form: Form) -> bool:
-    """Return whether the walk applies to this game and fits in memory."""
-    return (form.pairwise or len(form.sizes) == 3) and sum(form.sizes[1:]) <= MOST_ACTIONS
+    """Return whether the oracle applies to this game and fits in memory."""
+    if can_walk(form) or not form.pairwise:
+        return can_walk(form)
+    groups = (group for group in components(form) if len(group) > 1)
+    return all(sum(form.sizes[f] for f in group) <= MOST_ACTIONS for group in groups)
 
 
 class Walk:
-    """A resumable search for the worst or the best equilibrium of an induced game."""
+    """A resumable search for the worst equilibrium of an induced game."""
 
-    def __init__(self, induced: Form, pessimistic: bool, cutoff: float, tie: float = TIE) -> None:
-        self.induced, self.pessimistic, self.tie = induced, pessimistic, tie
-        base, cross, cost, joint = _linear_data(induced, 1.0 if pessimistic else -1.0)
-        self.starts = starts = np.array([span.stop - 1 for span in induced.spans])
-        self.alive = faces.undominated(base, cross, starts, tie).nonzero()[0]
-        n = len(self.alive)
-        if n < len(base):
-            base, cost = base[self.alive], cost[self.alive]
-            cross, joint = (a.take(self.alive, 0).take(self.alive, 1) for a in (cross, joint))
-            starts = self.alive.searchsorted(starts)
-        depth = 2 * n + 2
-        self.tables = np.empty((depth, FIRST_ROW + n, 1 + n))
-        basics, nonbasics = np.zeros((depth, FIRST_ROW + n), int), np.zeros((depth, 1 + n), int)
-        self.levels = np.full((depth, 2), (1 + n, -1))
-        self.tables[0] = 0.0
-        faces.plant(base, cross, starts, cost, self.tables[0], basics[0], nonbasics[0])
-        marks = np.zeros((depth, 2 * n), int)
-        self.state = (
-            *(base, cross, starts, cost, joint),
-            *(self.tables, basics, nonbasics, marks, self.levels),
-        )
-        self.waiting = 1
-        self.enough = cutoff if pessimistic else NO_CUTOFF
-        self.found = np.array([math.inf if pessimistic else -cutoff, math.inf, 0.0])
-        self.probabilities = np.zeros(n)
+    def __init__(self, induced: Form, rules: faces.Rules, useless: float = math.inf) -> None:
+        self.rules, game = rules, linear_game(induced)
+        self.starts, n = game.starts, len(game.base)
+        tie = max(rules.tie, game.noise)
+        self.alive = alive = undominated(game.base, game.cross, game.starts, tie).nonzero()[0]
+        if len(alive) < n:
+            cross, joint = (a.take(alive, 0).take(alive, 1) for a in (game.cross, game.joint))
+            base, cost, priority = game.base[alive], game.cost[alive], game.priority[alive]
+            game = Linear(
+                base, cross, alive.searchsorted(game.starts), cost, joint, priority, game.noise
+            )
+        self.game = game
+        self.stack = faces.plant(game, (1 if rules.proving else 2) * len(alive) + 2)
+        self.found = self.stack.found
+        self.found[faces.BEST] = useless
 
-    def advance(self, work: int) -> bool:
-        """Visit as many faces as ``work`` tableau entries pay for. Return whether it is done."""
-        count = max(1, work // self.tables[0].size)
-        self.waiting = faces.walk(
-            *self.state, self.waiting, count, self.enough, self.tie, self.found, self.probabilities
-        )
-        return self.waiting == 0 or self.found[faces.BEST] <= self.enough
+    @property
+    def done(self) -> bool:
+        """Whether no face waits, or the best is good enough."""
+        return bool(self.found[faces.WAITING] == 0 or self.found[faces.BEST] <= self.rules.enough)
 
     @property
     def work(self) -> int:
         """The work done so far, in the unit of ``advance``."""
-        return int(self.found[faces.VISITED]) * self.tables[0].size
+        return int(self.found[faces.VISITED]) * self.stack.tables[0].size
+
+    def advance(self, work: int) -> float:
+        """Visit the faces that ``work`` tableau entries pay for, or up to one in doubt."""
+        count = max(1, work // self.stack.tables[0].size)
+        return faces.walk(self.game, self.stack, self.rules, count)
 
     def reply(self) -> Reply | None:
-        """Return the most extreme equilibrium met so far."""
-        if not self.probabilities.any():
+        """Return the worst equilibrium that the kernel has met."""
+        if not self.stack.reply.any():
             return None
         every = np.zeros(self.starts[-1])
-        every[self.alive] = self.probabilities
-        ends = zip(self.starts, self.starts[1:], strict=False)
-        return tuple(distribution(every[start:stop]) for start, stop in ends)
+        every[self.alive] = self.stack.reply
+        return tuple(distribution(every[a:b]) for a, b in pairwise(self.starts))
 
-    def verdict(self) -> Verdict:
-        """Return what is proven so far."""
-        waiting = zip(self.tables[: self.waiting], self.levels[:, faces.COLUMNS], strict=False)
-        least = min(
-            [self.found[: faces.VISITED].min(), *(least_cost(table, n) for table, n in waiting)]
-        )
-        if least == math.inf:  # an equilibrium exists, so rounding error has hidden it
-            least = -math.inf
-        reply = self.reply()
-        value = None if reply is None else self.induced.value_and_regrets((COMMITTED, *reply))[0]
-        if self.pessimistic:
-            high = 1.0 if value is None else value
-            return Verdict(min(max(float(least), 0.0), high), high, reply)
-        low = -math.inf if value is None else value
-        return Verdict(low, max(min(-float(least), 1.0), low), reply)
+    def doubtful_face(self) -> tuple[list[int], list[int]]:
+        """Return the variables that are zero and positive on it, numbered before dominance."""
+        n = self.starts[-1]
+        marks = np.zeros(2 * n, int)
+        marks[:n] = ZERO
+        marks[np.append(self.alive, n + self.alive)] = self.stack.marks[
+            int(self.found[faces.WAITING])
+        ]
+        return (marks == ZERO).nonzero()[0].tolist(), (marks == POSITIVE).nonzero()[0].tolist()
 
 
 @dataclass(frozen=True)
-class EnumerationOracle:
-    """The oracle for games that ``can_enumerate`` accepts."""
+class EnumerationOracle(Oracle):
+    """The oracle for games that ``can_enumerate`` accepts. Independent parts are solved apart."""
 
-    name: str = "enumeration"
+    title = "enumeration"
 
-    def __call__(
-        self, induced: Form, pessimistic: bool, deadline: Deadline, cutoff: float = NO_CUTOFF
-    ) -> Verdict:
-        walk = Walk(induced, pessimistic, cutoff)
-        while not walk.advance(WORK_PER_CALL) and not deadline.passed():
-            pass
-        return walk.verdict()
+    def minimise(self, induced: Form, goal: Goal, deadline: Deadline) -> Minimum:
+        sparse = induced.pairwise and len(induced.terms) < math.comb(len(induced.sizes), 2)
+        groups = components(induced) if sparse else [list(induced.followers)]
+        if len(groups) == 1:
+            return _worst(induced, goal, deadline)
+        each = Goal(goal.resolution / len(groups))
+        parts = [_worst(game, each, deadline) for game in subgames(induced, groups)]
+        low, high = (reduce(plus, ends) for ends in list(zip(*parts, strict=True))[:2])
+        if high == math.inf:
+            return Minimum(low)
+        pairs = (
+            zip(g, part.reply or (), strict=True) for g, part in zip(groups, parts, strict=True)
+        )
+        strategies = dict(pair for group in pairs for pair in group)
+        return Minimum(low, high, tuple(strategies[f] for f in induced.followers))
 
 
-def _linear_data(induced: Form, sign: float) -> tuple[Array, Array, Array, Array]:
-    """Return the followers' payoffs and ``sign`` times the leader's, as the kernels take them."""
-    spans = [slice(span.start - 1, span.stop - 1) for span in induced.spans]
-    n = spans[-1].stop
-    base, cost, cross, joint = np.zeros(n), np.zeros(n), np.zeros((n, n)), np.zeros((n, n))
-    for term in induced.terms:
-        first, second = (spans[p] for p in term.scope[-2:])
-        if term.scope[-2] == 0:
-            cost[second], base[second] = sign * term.payoffs[0, 0], term.payoffs[1, 0]
-            continue
-        tables = term.payoffs.reshape(len(term.scope), *term.payoffs.shape[-2:])
-        cross[first, second], cross[second, first] = tables[-2], tables[-1].T
-        if term.scope[0] == 0:
-            rest = sign * tables[0]
-            cost[first] = rest.min(axis=1)
-            rest -= cost[first, None]
-            cost[second] = rest.min(axis=0)
-            joint[first, second] = rest - cost[second]
-    return base, cross, cost, joint
+def _worst(induced: Form, goal: Goal, deadline: Deadline) -> Minimum:
+    """Walk in doubles, and settle in rational arithmetic each face that they cannot."""
+    if len(induced.sizes) == 2:
+        return worst_best_response(induced, goal)
+    slack = goal.resolution / 2
+    rules = faces.Rules(True, float(goal.enough) - slack, slack, TIE / 100)
+    walk = Walk(induced, rules, float(goal.useless) + 2 * slack + 1e-15)
+    found, rational = walk.found, None
+    best: Minimum | None = None  # what rational arithmetic found
+    low: Number = math.inf
+    while not walk.done:
+        bound = walk.advance(WORK_PER_CALL)
+        if found[faces.DOUBT]:
+            try:
+                rational = rational or VertexEnumeration(induced.exact, deadline)
+                below = min(found[faces.BEST], best.high if best else math.inf)
+                worst = rational.worst(below, *walk.doubtful_face())
+            except TimeoutError:
+                low = min(low, bound)
+                break
+            low = min(low, below)
+            if worst is not None:
+                best = Minimum(value := fraction(worst.value), value, worst.reply)
+                low, found[faces.BEST] = min(low, value), math.nextafter(float(value), math.inf)
+                walk.stack.reply[:] = 0.0
+        if deadline.passed():
+            break
+    low = min(low, float(found[faces.LEAST]), faces.waiting_bound(walk.game, walk.stack))
+    if (reply := walk.reply()) is not None:
+        return Minimum(low, float(found[faces.BEST]), reply)
+    return Minimum(low) if best is None else best._replace(low=low)

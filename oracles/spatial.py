@@ -1,36 +1,38 @@
 """The spatial oracle: branch and bound on correlated equilibria, for any number of followers."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from lfen.core.branch_and_bound import BranchAndBound
 from lfen.core.correlated.branching import BestEquilibrium
+from lfen.core.correlated.relaxation import Relaxation
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
-from lfen.core.verdict import COMMITTED, NO_CUTOFF, Verdict
+from lfen.core.verdict import BOUNDED, COMMITTED, RATIONAL, opposite
 from lfen.games.form import Form
+from lfen.oracles.contract import Goal, Minimum, Oracle
 from lfen.oracles.heuristics import Heuristics
 
 
 @dataclass(frozen=True)
-class SpatialOracle:
-    """Solves ``BestEquilibrium`` on the induced game, opposed for the worst case."""
+class SpatialOracle(Oracle):
+    """Solves ``BestEquilibrium`` in the opposed game, with every LP ``rational`` if so asked."""
 
-    name: str = "spatial"
+    title = "spatial"
+    rational: bool = False
 
-    def __call__(
-        self, induced: Form, pessimistic: bool, deadline: Deadline, cutoff: float = NO_CUTOFF
-    ) -> Verdict:
-        incumbent = Incumbent(induced.opposed() if pessimistic else induced, gap=0.0)
-        heuristics = Heuristics(incumbent)
-        problem = BestEquilibrium(incumbent, heuristics, NO_CUTOFF if pessimistic else cutoff)
-        tree = BranchAndBound(problem, incumbent)
-        heuristics.try_commitment(COMMITTED)
-        enough = 1 - cutoff if pessimistic else math.inf
-        while not (tree.finished or deadline.passed() or incumbent.value >= enough):
+    def minimise(self, induced: Form, goal: Goal, deadline: Deadline) -> Minimum:
+        incumbent = Incumbent(induced.opposed(), gap=0.0)
+        heuristics, relaxation = Heuristics(incumbent), Relaxation(incumbent.form)
+        if self.rational:
+            relaxation.whole = replace(relaxation.whole, rational=True)
+        problem = BestEquilibrium(incumbent, relaxation, heuristics, opposite(goal.useless))
+        tree, enough = BranchAndBound(problem, incumbent), opposite(goal.enough)
+        heuristics.try_commitment(COMMITTED, deadline)
+        while not (tree.finished or deadline.passed() or incumbent.proven >= enough):
             tree.step(deadline)
-        found = incumbent.best[1].reply if incumbent.best else None
-        bound = max(incumbent.bound, incumbent.value)
-        if pessimistic:
-            return Verdict(1 - bound, min(1 - incumbent.value, 1.0), found)
-        return Verdict(incumbent.value, bound, found)
+        # An equilibrium exists, so there is no bound of -inf.
+        low = opposite(max(incumbent.bound, incumbent.proven, 0))
+        reply = incumbent.best[1].reply if incumbent.best else None
+        high = math.inf if reply is None else opposite(incumbent.proven)
+        return Minimum(low, high, reply, RATIONAL if self.rational else BOUNDED)

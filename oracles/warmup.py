@@ -6,23 +6,24 @@ import numpy as np
 
 from lfen.core.correlated.relaxation import root_bound
 from lfen.core.deadline import Deadline
-from lfen.core.simplex_lp import maximise
+from lfen.core.lp import maximise
 from lfen.core.verdict import NO_CUTOFF
-from lfen.games.form import Form
-from lfen.games.model import NormalFormGame
+from lfen.games.model import NormalFormGame, PolymatrixGame
+from lfen.games.scaling import scaled_form
 from lfen.oracles.enumeration import EnumerationOracle
-from lfen.oracles.kernels.lemke_howson import bad_reply
+from lfen.oracles.screen import bad_reply
 
 
 @cache
 def warm_up() -> None:
-    """Put two tiny games through the kernels. The first time on a machine, this takes seconds."""
+    """Put tiny games through the kernels. The first time on a machine, this takes seconds."""
     rng, later = np.random.default_rng(0), Deadline.after(3600)
     two, three = (
-        Form.of(NormalFormGame(rng.random((n, 1, *[2] * (n - 1))), leader=0)) for n in (3, 4)
+        scaled_form(NormalFormGame(rng.random((n, 1, *[2] * (n - 1))), leader=0)) for n in (3, 4)
     )
+    chain = {(0, 1): [[0, 1]], (1, 2): np.eye(2), (2, 3): np.eye(2)}
     EnumerationOracle()(two, True, later)
     root_bound(two, later)
     maximise(np.eye(2), np.eye(2))
-    for induced in (two, three):
-        bad_reply(induced, NO_CUTOFF)
+    for induced in (two, three, scaled_form(PolymatrixGame(chain, leader=0))):
+        bad_reply(induced, NO_CUTOFF, later)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
+from lfen.core.verdict import Number
 
 # Open nodes take some kilobytes each.
 MOST_OPEN = 150_000
@@ -16,7 +17,7 @@ MOST_OPEN = 150_000
 class Node(NamedTuple):
     """A part of the search space, in the problem's own terms, and a proven bound on it."""
 
-    bound: float
+    bound: Number
     state: Any
 
 
@@ -28,7 +29,7 @@ class Problem(Protocol):
     def roots(self) -> Iterator[Node]:
         """Yield nodes that cover the search space, by falling bound. They are drawn lazily."""
 
-    def cutoff(self) -> float:
+    def cutoff(self) -> Number:
         """Return the bound at or below which a node is pruned."""
 
     def bound(self, node: Node, deadline: Deadline) -> tuple[Node, Any]:
@@ -49,14 +50,15 @@ class BranchAndBound:
         self.problem, self.incumbent, self.exhaustive = problem, incumbent, exhaustive
         self.nodes = 0
         self._order = itertools.count()
-        self._open: list[tuple[float, int, Node]] = []
-        self._closed = -math.inf  # the highest bound among nodes that are no longer open
+        self._open: list[tuple[Number, int, Node]] = []
+        self._closed: Number = -math.inf  # the highest bound among pruned nodes
+        self._stuck: Number = -math.inf  # and among nodes that no split could lower
         self._roots = problem.roots()
         self._next_root = next(self._roots, None)
 
     @property
     def finished(self) -> bool:
-        """Whether more work cannot lower the bound."""
+        """Whether more work cannot help. Nodes below a stuck one may hold better answers."""
         settled = self.incumbent.settled and not self.exhaustive
         return settled or self._top() <= self._closed or len(self._open) > MOST_OPEN
 
@@ -67,11 +69,17 @@ class BranchAndBound:
         else:
             node = heapq.heappop(self._open)[-1]
         self.nodes += 1
-        self._process(node, deadline)
-        self.incumbent.tighten(max(self._closed, self._top()), self.problem.stage)
+        try:
+            self._process(node, deadline)
+        except TimeoutError:  # rational arithmetic was cut short
+            self._push(node)
+        self.incumbent.tighten(max(self._closed, self._stuck, self._top()), self.problem.stage)
 
     def _process(self, node: Node, deadline: Deadline) -> None:
         problem = self.problem
+        if node.bound <= problem.cutoff():
+            self._push(node)
+            return
         node, relaxed = problem.bound(node, deadline)
         if node.bound > problem.cutoff():
             problem.heuristic(relaxed, deadline)
@@ -79,7 +87,7 @@ class BranchAndBound:
         if node.bound > problem.cutoff() and not deadline.passed():
             children = problem.branch(node, relaxed, deadline)
         if children is None and not deadline.passed():
-            self._closed = max(self._closed, node.bound)
+            self._stuck = max(self._stuck, node.bound)
             return
         for child in [node] if children is None else children:
             self._push(Node(min(node.bound, child.bound), child.state))
@@ -90,6 +98,6 @@ class BranchAndBound:
         else:
             self._closed = max(self._closed, node.bound)
 
-    def _top(self) -> float:
+    def _top(self) -> Number:
         waiting = self._next_root.bound if self._next_root else -math.inf
         return max(waiting, self._open[0][-1].bound) if self._open else waiting

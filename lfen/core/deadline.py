@@ -23,6 +23,11 @@ class Deadline:
         """Return whether no time remains."""
         return time.time() >= self.at
 
+    def check(self) -> None:
+        """Raise TimeoutError if no time remains."""
+        if self.passed():
+            raise TimeoutError
+
     def share(self, fraction: float) -> "Deadline":
         """Return the earlier deadline that allows this fraction of the remaining time."""
         return Deadline.after(fraction * self.left())

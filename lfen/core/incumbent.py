@@ -1,41 +1,49 @@
-"""The best commitment and the best bound of a run so far. Every method writes to one."""
+"""The incumbent commitment and the dual bound of a run. Every method writes to one."""
 
 import math
 import time
 from collections.abc import Callable
 
-from lfen.core.scales import grain
-from lfen.core.tolerances import CLOSED, MARGIN, TIE
-from lfen.core.verdict import Verdict
-from lfen.games.form import Form, Reply
+from lfen.core.tolerances import MARGIN, resolution
+from lfen.core.verdict import Number, Verdict, plus
+from lfen.games.form import Form
 from lfen.games.model import Array
 
 
 class Incumbent:
     """Holds only what is proven, so that a run can be cut short at any moment.
 
-    Utilities are scaled. ``bound`` is -inf once it is proven that no commitment is allowed.
+    Utilities are scaled. ``bound`` is -inf once it is proven that no commitment is allowed. A
+    commitment is an array of rationals, or of doubles that stand for what they print as.
     """
 
     def __init__(self, form: Form, gap: float, on_change: Callable[[], None] | None = None) -> None:
         self.form = form
         self.gap = gap
         # A difference that is nothing, even beside a value of 0.
-        self.negligible = min(CLOSED, grain(form, 0) * 1e-4)
+        self.negligible = resolution(form)
         self.best: tuple[Array, Verdict] | None = None
-        self.bound = 1.0
+        self.bound: Number = 1.0
+        # Whether the bound is a MIP solver's word, which lfen could not check.
+        self.bound_unchecked = False
         self.evaluations = 0
         self.cache_hits = 0
         self.notes: list[str] = []
         # Rows of (seconds, oracle requests, value, bound, stage).
-        self.trace: list[tuple[float, int, float, float, str]] = []
+        self.trace: list[tuple[float, int, Number, Number, str]] = []
         self.started = time.time()
         self._on_change = on_change
+        self._cutoffs: dict[tuple[Number, float], Number] = {}
+
+    @property
+    def proven(self) -> Number:
+        """What the best commitment is proven to earn."""
+        return -math.inf if self.best is None else self.best[1].low
 
     @property
     def value(self) -> float:
-        """What the best commitment is proven to earn."""
-        return -math.inf if self.best is None else self.best[1].low
+        """The same as a double, for heuristics."""
+        return float(self.proven)
 
     @property
     def tolerance(self) -> float:
@@ -46,8 +54,15 @@ class Incumbent:
         """
         if self.best is None:
             return self.negligible
-        size = abs(self.form.unscaled(self.value)) / self.form.scales[0]
+        size = abs(self.form.unscaled(self.proven)) / float(self.form.units.scales[0])
         return max(self.gap * min(size, 1.0), self.negligible)
+
+    def cutoff(self, share: float = 0.9) -> Number:
+        """Return the value plus a share of the tolerance. The rest pays for rounding δ."""
+        key = (self.proven, share)
+        if key not in self._cutoffs:
+            self._cutoffs[key] = plus(self.proven, share * self.tolerance)
+        return self._cutoffs[key]
 
     @property
     def margin(self) -> float:
@@ -57,30 +72,24 @@ class Incumbent:
     @property
     def settled(self) -> bool:
         """Whether value and bound have met."""
-        return self.bound <= self.value + self.tolerance
+        return self.bound <= self.cutoff(1.0)
 
     def offer(self, commitment: Array, verdict: Verdict, stage: str) -> bool:
         """Keep the commitment if it is proven to earn more than the best. Return whether it is."""
-        if verdict.low <= self.value:
+        if verdict.low <= self.proven:
             return False
         self.best = (commitment, verdict)
+        self._cutoffs.clear()
         self._log(stage)
         return True
 
-    def offer_equilibrium(self, commitment: Array, reply: Reply, stage: str) -> bool:
-        """Offer an optimistic answer, which counts only if it passes the regret check."""
-        value, regrets = self.form.value_and_regrets((commitment, *reply))
-        return bool(regrets.max() <= TIE) and self.offer(
-            commitment, Verdict(value, 1.0, reply), stage
-        )
-
-    def tighten(self, bound: float, stage: str) -> None:
+    def tighten(self, bound: Number, stage: str) -> None:
         """Keep a proven limit on what any allowed commitment earns."""
         if bound < self.bound:
             self.bound = bound
             self._log(stage)
 
-    def count(self, evaluations: int, cache_hits: int) -> None:
+    def count(unt(self, evaluations: int, cache_hits: int) -> None:
         """Add oracle calls that were made, and calls that the cache answered."""
         self.evaluations += evaluations
         self.cache_hits += cache_hits
@@ -94,7 +103,7 @@ class Incumbent:
 
     def _log(self, stage: str) -> None:
         seconds = time.time() - self.started
-        row = (seconds, self.evaluations + self.cache_hits, self.value, self.bound, stage)
+        row = (seconds, self.evaluations + self.cache_hits, self.proven, self.bound, stage)
         # A branch and bound moves its bound at every node: keep a row per 2% of elapsed time.
         if (
             len(self.trace) > 1

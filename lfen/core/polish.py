@@ -9,6 +9,8 @@ from lfen.games.model import Array
 
 # Three steps do on a right guess of the supports. The rest pay for corrections to the guess.
 MOST_STEPS = 20
+# Entries of a Newton system that is solved within a fraction of a second.
+LARGEST_SYSTEM = 400_000
 
 
 def action_regrets(form: Form, profile: Reply) -> Array:
@@ -29,7 +31,7 @@ def polish(
     the way: a probability that turns negative is dropped, and an action that turns out better
     than those played is tied with them. The commitment moves only within its support.
     """
-    owner = np.repeat(np.arange(len(form.sizes)), form.sizes)
+    owner = form.owners
     follower = owner > 0
     start = np.concatenate((commitment, *reply))
     if not np.isfinite(start).all():
@@ -42,7 +44,7 @@ def polish(
     error_before = np.inf
     for _ in range(MOST_STEPS):
         point[~free & (follower | move_commitment)] = 0.0
-        if not np.bincount(owner, point).all():
+        if not np.bincount(owner, point).all() or tied.sum() * free.sum() > LARGEST_SYSTEM:
             return None
         leader, *others = (distribution(point[span]) for span in form.spans)
         profile = (leader if move_commitment else commitment, *others)
@@ -69,29 +71,47 @@ def polish(
             error_before = np.inf
             continue
 
-        point[free] += _step(form.jacobian(profile), regrets, owner, tied, free)
+        point[free] += _step(form, profile, regrets, tied, free)
         negative = free & (point < 0.0)
         free, tied, dropped = free & ~negative, tied & ~negative, dropped | negative
         error_before = np.inf if negative.any() or better.any() else error
     return None
 
 
+def pushed_inside(form: Form, profile: Reply, margin: float) -> Reply:
+    """Move an equilibrium and its commitment off every tie that the supports do not need."""
+    point, m = np.concatenate(profile), form.sizes[0]
+    free, regrets = point > 0.0, action_regrets(form, profile)
+    tied = (form.owners > 0) & (free | (regrets < margin))
+    if not (tied & ~free).any():
+        return profile
+    point[free] += _step(form, profile, regrets - 2 * margin * ~free, tied, free)
+    moved = tuple(distribution(point[span]) for span in form.spans)
+    return moved if np.abs(point[:m] - profile[0]).max() < NOISE else profile
+
+
 def _step(
-    jacobian: Array,
-    regrets: Array,
-    owner: NDArray[np.int64],
-    tied: NDArray[np.bool_],
-    free: NDArray[np.bool_],
+    form: Form, profile: Reply, regrets: Array, tied: NDArray[np.bool_], free: NDArray[np.bool_]
 ) -> Array:
-    """Return the shortest move of the free probabilities that levels the tied actions."""
-    level, keep_sums = _centring(owner[tied]), _centring(owner[free])
-    slopes = level @ jacobian[tied][:, free] @ keep_sums
+    """Return the shortest move of the free probabilities that levels the tied actions.
+
+    It keeps each player's sum, and the limits on the leader that bind.
+    """
+    owner, m = form.owners, form.sizes[0]
+    slopes = _centred(form.slopes(profile, free.nonzero()[0])[1][tied[m:]], owner[tied])
+    targets = regrets[tied]
+    if form.limited and free[:m].any():
+        levels = form.limits @ profile[0]
+        binding = form.limits[levels < TIE][:, free[:m]]
+        slopes = np.vstack([slopes, np.pad(binding, ((0, 0), (0, free[m:].sum())))])
+        targets = np.append(targets, -levels[levels < TIE])
+    slopes = _centred(slopes.T, owner[free]).T
     left, values, right = np.linalg.svd(slopes, full_matrices=False)
     useful = values > POLISHED
-    return right[useful].T @ (left[:, useful].T @ regrets[tied] / values[useful])
+    return right[useful].T @ (left[:, useful].T @ targets / values[useful])
 
 
-def _centring(owner: NDArray[np.int64]) -> Array:
-    """Return the matrix that subtracts from each entry the mean over its player."""
-    same = owner[:, None] == owner
-    return np.eye(len(owner)) - same / same.sum(axis=0)
+def _centred(matrix: Array, owner: NDArray[np.int64]) -> Array:
+    """Subtract from each row the mean over its player's rows."""
+    _, starts, counts = np.unique(owner, return_index=True, return_counts=True)
+    return matrix - (np.add.reduceat(matrix, starts) / counts[:, None]).repeat(counts, axis=0)

@@ -1,42 +1,49 @@
 """The followers' pure profiles: which are equilibria, and which commitment suits each."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from functools import reduce
 
 import numpy as np
 
-from lfen.core.cells import pure_cell
-from lfen.core.deadline import Deadline
-from lfen.core.simplex_lp import maximise
 from lfen.core.tolerances import TIE
-from lfen.core.verdict import NO_CUTOFF, Verdict
 from lfen.games.form import Form, Reply, pure
 from lfen.games.model import Array
+from lfen.games.rational import ZERO
 
 # Tables over all pure profiles are built only up to this size.
 MOST_PROFILES = 2_000_000
+# Payoffs that a listing may add up, over all the leader's actions.
+MOST_WORK = 400_000_000
+
+# An action for each follower.
+Profile = Sequence[int]
 
 
 def can_list(form: Form) -> bool:
     """Return whether the followers' pure profiles are few enough to list."""
-    return not form.pairwise or math.prod(form.sizes[1:]) <= MOST_PROFILES
+    profiles = math.prod(form.sizes[1:])
+    work = profiles * (form.sizes[0] + len(form.followers)) * 2
+    few = profiles <= MOST_PROFILES and work <= MOST_WORK and len(form.sizes) < 32
+    return few or len(form.terms) == 1
 
 
-def pure_reply(form: Form, profile: int) -> Reply:
+def pure_reply(form: Form, profile: Profile) -> Reply:
+    """Return a pure profile as mixed strategies."""
+    return tuple(pure(size, int(a)) for size, a in zip(form.sizes[1:], profile, strict=True))
+
+
+def profile_at(form: Form, number: int) -> Profile:
     """Return the pure profile with this number, counted with the last follower fastest."""
-    actions = np.unravel_index(profile, form.sizes[1:])
-    return tuple(pure(size, int(a)) for size, a in zip(form.sizes[1:], actions, strict=True))
+    return tuple(map(int, np.unravel_index(number, form.sizes[1:])))
 
 
-def extreme_pure(induced: Form, pessimistic: bool, tie: float = TIE) -> tuple[float, Reply] | None:
-    """Return the worst or the best pure equilibrium with its value, or None if there is none."""
+def pure_equilibria(induced: Form, pessimistic: bool, tie: float) -> tuple[np.ndarray, Array]:
+    """Return the profiles with at most this regret and their values, the most extreme first."""
     stable = _stable(induced, tie)
-    profiles, values = stable.ravel().nonzero()[0], payoff_table(induced, 0)[stable]
-    if len(profiles) == 0:
-        return None
-    extreme = values.argmin() if pessimistic else values.argmax()
-    return float(values[extreme]), pure_reply(induced, profiles[extreme])
+    values = np.broadcast_to(payoff_table(induced, 0), induced.sizes)[stable]
+    order = np.argsort(values if pessimistic else -values, kind="stable")
+    return stable.ravel().nonzero()[0][order], values[order]
 
 
 def worst_pure_values(form: Form) -> Array:
@@ -45,36 +52,36 @@ def worst_pure_values(form: Form) -> Array:
     return values.reshape(form.sizes[0], -1).min(axis=1)
 
 
-@dataclass(frozen=True)
-class PureOracle:
-    """The enumeration oracle for followers who play pure strategies."""
-
-    name: str = "enumeration"
-
-    def __call__(
-        self, induced: Form, pessimistic: bool, deadline: Deadline, cutoff: float = NO_CUTOFF
-    ) -> Verdict:
-        value, reply = extreme_pure(induced, pessimistic) or (-math.inf, None)
-        return Verdict(value, value, reply)
+def by_promise(form: Form) -> Iterator[tuple[float, Profile]]:
+    """Yield each pure profile with a proven bound on what it could pay the leader, best first."""
+    step = max(1, MOST_PROFILES // math.prod(form.sizes[1:]))
+    parts = (slice(start, start + step) for start in range(0, form.sizes[0], step))
+    most = reduce(np.maximum, (payoff_table(form, 0, part).max(axis=0) for part in parts))
+    for number in np.argsort(-most, axis=None, kind="stable"):
+        yield min(float(most.flat[number]) + form.units.noise, 1.0), profile_at(form, number)
 
 
-def by_promise(form: Form) -> Iterator[tuple[float, Reply]]:
-    """Yield each pure profile with the most that it could pay the leader, best first."""
-    most = np.full((1, *form.sizes[1:]), -np.inf)
-    for action in range(form.sizes[0]):
-        most = np.maximum(most, payoff_table(form.at(pure(form.sizes[0], action)), 0))
-    for profile in np.argsort(-most, axis=None, kind="stable"):
-        yield float(most.flat[profile]), pure_reply(form, profile)
+def pure_conditions(form: Form, profile: Profile, exact: bool = False) -> tuple[Array, Array]:
+    """Return what a pure profile pays the leader, and the rows on δ that make it an equilibrium.
 
-
-def best_commitment(form: Form, reply: Reply, margin: float = 0.0) -> tuple[float, Array]:
-    """Return the most that a pure profile pays as an equilibrium (-inf if never), and where.
-
-    The commitment keeps the margin from each of the profile's conditions, if any does.
+    As doubles, they are off by at most twice the form's noise.
     """
-    cell = pure_cell(form, reply)
-    best = maximise(cell.slope[None], cell.rows - margin)
-    return maximise(cell.slope[None], cell.rows) if margin and best[0] == -math.inf else best
+    m, picks = form.sizes[0], [np.arange(form.sizes[0]), *(np.array([a]) for a in profile)]
+    tables = [
+        np.full((m, 1 if p == 0 else n), ZERO if exact else 0.0) for p, n in enumerate(form.sizes)
+    ]
+    for term in form.terms:
+        for axis, player in enumerate(term.scope):
+            own = [np.arange(form.sizes[p]) if p == player else picks[p] for p in term.scope]
+            if exact:
+                block = term.exactly(axis, own)
+            else:
+                whole = (0, player)
+                index = (slice(None) if p in whole else profile[p - 1] for p in term.scope)
+                block = term.payoffs[(axis, *index)]
+            tables[player] += block.reshape(m if term.scope[0] == 0 else 1, -1)
+    rows = [np.delete(t[:, a, None] - t, a, 1).T for t, a in zip(tables[1:], profile, strict=True)]
+    return tables[0][:, 0], np.concatenate(rows)
 
 
 def _stable(form: Form, tie: float) -> np.ndarray:
@@ -85,13 +92,12 @@ def _stable(form: Form, tie: float) -> np.ndarray:
     return stable
 
 
-def payoff_table(form: Form, player: int) -> Array:
+def payoff_table(form: Form, player: int, commitments: slice = slice(None)) -> Array:
     """Return a player's payoffs with an axis for each player, of length 1 where it has no say."""
-    tables = [
-        term.payoffs[term.scope.index(player)].reshape(
-            [size if p in term.scope else 1 for p, size in enumerate(form.sizes)]
-        )
-        for term in form.terms
-        if player in term.scope
-    ]
+    tables = []
+    for term in form.terms:
+        if player in term.scope:
+            table = term.payoffs[term.scope.index(player)]
+            shape = [size if p in term.scope else 1 for p, size in enumerate(form.sizes)]
+            tables.append(table.reshape(shape)[commitments if term.scope[0] == 0 else slice(None)])
     return sum(tables[1:], tables[0])

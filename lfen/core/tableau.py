@@ -1,4 +1,4 @@
-"""A dense dual simplex in Numba, for the millions of tiny LPs that a search solves.
+"""The steps of a dense dual simplex in Numba, for the millions of tiny LPs that a search solves.
 
 A call into an LP library costs more than one of these LPs takes. In a tableau, row r reads
 ``basic[r] = table[r, 0] + sum(table[r, c] * nonbasic[c])``. Row STEER is the cost that chooses
@@ -10,14 +10,13 @@ rows must end non-negative. No variable exceeds 1 at a point of interest.
 import numpy as np
 from numpy.typing import NDArray
 
-from lfen.core.jit import inner, kernel
+from lfen.core.jit import inner
 from lfen.core.tolerances import PIVOT
 from lfen.games.model import Array
 
 Indices = NDArray[np.int64]
 
 STEER, COST, FIRST_ROW = 0, 1, 2
-FEASIBLE, INFEASIBLE, STUCK = 0, 1, 2
 
 
 @inner
@@ -63,28 +62,8 @@ def entering(table: Array, columns: int, row: int, sign: float, need: float, nud
 
 
 @inner
-def restore(
-    table: Array, basic: Indices, nonbasic: Indices, columns: int, slack: float, nudge: float
-) -> int:
-    """Pivot until no row is below ``-slack``. Return FEASIBLE, INFEASIBLE or STUCK."""
-    for _ in range(20 * (len(basic) + columns)):
-        row, lowest = 0, -slack
-        for r in range(FIRST_ROW, len(basic)):
-            if table[r, 0] < lowest:
-                row, lowest = r, table[r, 0]
-        if row == 0:
-            return FEASIBLE
-        column = entering(table, columns, row, 1.0, -lowest - slack, nudge)
-        if column == 0:
-            return INFEASIBLE
-        pivot(table, basic, nonbasic, columns, row, column)
-    return STUCK
-
-
-@kernel
-def least_cost(table: Array, columns: int) -> float:
-    """Return a lower bound on the true cost, from any basis."""
-    bound = table[COST, 0]
-    for c in range(1, columns):
-        bound += min(table[COST, c], 0.0)
-    return bound
+def swap_columns(table: Array, height: int, nonbasic: Indices, first: int, second: int) -> None:
+    """Exchange two columns."""
+    for r in range(height):
+        table[r, first], table[r, second] = table[r, second], table[r, first]
+    nonbasic[first], nonbasic[second] = nonbasic[second], nonbasic[first]

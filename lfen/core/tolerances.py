@@ -1,28 +1,23 @@
-"""Every tolerance that decides an answer. Payoffs are scaled to [0, 1] throughout."""
+"""Every tolerance. Payoffs are scaled to [0, 1] throughout.
 
-# Payoffs closer than this are tied, so a reply with at most this regret is an equilibrium.
-# It lies well above rounding error and well below any difference that users mean.
+None of them decides whether a claim is true. They steer the floating-point code that proposes
+answers, and say when an interval is narrow enough to stop.
+"""
+
+from lfen.games.form import Form
+
+# Heuristics take payoffs closer than this for tied.
 TIE = 1e-9
 
-# An interval this narrow is a number. Solvers that work to TIE per row reach it.
-CLOSED = 2e-7
-
-# A pessimistic proof ignores commitments that escape a bad equilibrium by less than this:
-# the oracles could not tell them from ties.
-STRICT = 4 * TIE
-
 # A pessimistic search counts replies with this much regret as equilibria. Otherwise it would
-# creep up to the edge of TIE, where another program's rounding could decide the other way.
-CLEARANCE = 10 * STRICT
+# creep up to a tie, where another program's rounding could decide the other way.
+CLEARANCE = 4e-8
 
 # How far inside its region a returned commitment lies, as a distance between probabilities.
 # Rounding to six decimals moves it less than that.
 MARGIN = 5e-6
 
-# Two oracles disagree when their intervals are further apart than this.
-AGREEMENT = 1e-6
-
-# The simplex kernels treat smaller tableau entries as rounding error.
+# The simplex kernels do not pivot on smaller tableau entries.
 PIVOT = 1e-11
 
 # A polished equilibrium is exact but for rounding: no action that it plays loses more.
@@ -34,9 +29,26 @@ NOISE = 1e-3
 # Polishing that moves a probability further than this has left the point that it was given.
 NEARBY = 0.05
 
-# What a MIP solver may violate a row or an integrality by. It exceeds TIE, so that no
-# equilibrium is cut off; the false ones that it lets in are caught by the regret check.
-FEASIBILITY = 1e-8
+# What a MIP solver may violate a row or an integrality by, and how narrow an interval it reaches.
+FEASIBILITY, SOLVER_GAP = 1e-8, 2e-7
 
-# Scaled payoffs that differ by less than this were equal before they were scaled.
-ROUNDING = 1e-15
+# A game with typical differences below this share of a range is stretched, as by a penalty.
+# Floating-point LPs cannot tell its payoffs apart, so proofs go straight to rational ones.
+STRETCHED = 2e-5
+
+# An interval is one number if it is narrower than this share of the leader's typical small
+# difference, and than this amount in the user's units.
+RESOLUTION, COARSEST = 1e-6, 1e-5
+
+
+def stretched(form: Form) -> bool:
+    """Return whether the game's small differences are lost beside its large ones."""
+    return form.units.finest < STRETCHED
+
+
+def resolution(form: Form) -> float:
+    """Return the difference in the leader's scaled utility that counts as nothing."""
+    units = form.units
+    fine = min(RESOLUTION * units.grains[0], COARSEST / float(units.scales[0]))
+    # Among payoffs that are all large, doubles cannot show so small an amount.
+    return max(fine, 1e-3 * RESOLUTION * units.grains[0])

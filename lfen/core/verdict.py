@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
-from lfen.core.tolerances import CLOSED
 from lfen.games.form import Reply
+
+# A proven value or bound. Sums of floats round, so they go through ``Fraction``.
+Number = float | Fraction
 
 NO_CUTOFF = -math.inf
 
@@ -18,17 +21,35 @@ COMMITTED = np.ones(1)
 class Verdict:
     """A proven interval around the leader's scaled utility at one commitment.
 
-    ``reply`` is the most extreme equilibrium found, and has passed the regret check. It is
-    worth ``high`` in the pessimistic mode and ``low`` in the optimistic one. ``low`` is what
-    the commitment is proven to earn, and is -inf when nothing is proven. Both ends are -inf
-    when followers who must play pure strategies have no equilibrium.
+    ``reply`` is the most extreme equilibrium found. It is worth at most ``high`` in the
+    pessimistic mode, and at least ``low`` in the optimistic one. ``low`` is what the commitment
+    is proven to earn, and is -inf when nothing is proven. Both ends are -inf when followers who
+    must play pure strategies have no equilibrium. ``rests_on`` is "rational arithmetic",
+    "bounded rounding" or, for an interval that lfen could not check, "solver tolerances".
     """
 
-    low: float
-    high: float
+    low: Number
+    high: Number
     reply: Reply | None
+    resolution: float = 0.0
+    rests_on: str = "bounded rounding"
 
     @property
     def closed(self) -> bool:
         """Whether the interval is a single number."""
-        return self.high <= self.low + CLOSED
+        return self.high <= plus(self.low, self.resolution)
+
+
+RATIONAL, BOUNDED, SOLVER = "rational arithmetic", "bounded rounding", "solver tolerances"
+
+
+def plus(first: Number, second: Number) -> Number:
+    """Return a sum without rounding it."""
+    if math.isinf(first) or math.isinf(second):
+        return float(first) + float(second)
+    return Fraction(first) + Fraction(second)
+
+
+def opposite(value: Number) -> Number:
+    """Return what a utility is in the opposed game."""
+    return plus(1, -value)

@@ -2,67 +2,76 @@
 
 The leader is player 0, the followers keep their order, each player's payoffs lie in [0, 1], and
 a payoff is a sum of terms. A normal-form game has one term over all players; a polymatrix game
-has one per edge, and is never expanded.
+has one per edge, and is never expanded. The payoffs are doubles, and behind each stands the
+rational number that the user wrote, which is worked out only when a proof asks for it.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
-from lfen.games.model import Array, Game
+from lfen.games.model import Array
+from lfen.games.polytope import Polytope
+from lfen.games.rational import ONE, ZERO, Exact, exact_strategy, floats
 
 # One mixed strategy per follower.
 Reply = tuple[Array, ...]
+# Some actions of each player, in ascending order.
+Picks = Sequence[np.ndarray]
+
+# Twice the largest relative error of one operation on doubles.
+EPSILON = 2.0**-52
 
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """``payoffs[k]`` goes to player ``scope[k]``, and has an axis per player of ``scope``."""
+    """``payoffs[k]`` goes to player ``scope[k]``, and has an axis per player of ``scope``.
+
+    ``exactly(k, picks)`` gives a block of ``payoffs[k]`` in rational numbers.
+    """
 
     scope: tuple[int, ...]
     payoffs: Array
+    exactly: Callable[[int, Picks], Exact]
+
+    @classmethod
+    def rational(cls, scope: tuple[int, ...], payoffs: Exact) -> "Term":
+        """Return a term whose payoffs are rationals themselves."""
+        return cls(scope, payoffs, partial(_stored, payoffs))
+
+
+@dataclass(frozen=True)
+class Units:
+    """Player p's payoff in the user's units is ``offsets[p] + scales[p] * scaled``.
+
+    ``grains`` holds a typical small difference between each player's scaled payoffs, and
+    ``finest`` the least of these beside the size of a table. No expected payoff that is computed
+    from the doubles is further than ``noise`` from the true one.
+    """
+
+    offsets: tuple[Fraction, ...]
+    scales: tuple[Fraction, ...]
+    grains: tuple[float, ...]
+    finest: float
+    noise: float
 
 
 @dataclass(frozen=True, eq=False)
 class Form:
     """A scaled game. Scopes ascend, and every follower shares a term with the leader.
 
-    Player p's payoff in the user's units is ``offsets[p] + scales[p] * scaled``.
+    The leader's actions are the corners of ``polytope``. Without one, any mixture is allowed.
     """
 
     sizes: tuple[int, ...]
     terms: tuple[Term, ...]
-    offsets: tuple[float, ...]
-    scales: tuple[float, ...]
-
-    @classmethod
-    def of(cls, game: Game) -> "Form":
-        """Return the scaled form of a user's game."""
-        order = (game.leader, *game.followers)
-        sizes = tuple(game.shape[p] for p in order)
-        ranges = [game.payoff_range(p) for p in order]
-        scales = tuple(most - least or 1.0 for least, most in ranges)
-        payoffs: dict[tuple[int, ...], Array] = {}
-
-        def slot(player: int, scope: tuple[int, ...]) -> Array:
-            if scope not in payoffs:
-                payoffs[scope] = np.zeros((len(scope), *(sizes[p] for p in scope)))
-            return payoffs[scope][scope.index(player)]
-
-        left_over = [least for least, _ in ranges]
-        for owner, axes, table in game.tables():
-            player, moved = order.index(owner), [order.index(p) for p in axes]
-            shifted = table.transpose(np.argsort(moved)) - table.min()
-            slot(player, tuple(sorted(moved)))[...] = shifted / scales[player]
-            left_over[player] -= float(table.min())
-        if game.kind == "polymatrix":
-            for follower in range(1, len(sizes)):
-                slot(follower, (0, follower))[...] -= left_over[follower] / scales[follower]
-            slot(0, (0, 1))[...] -= left_over[0] / scales[0]
-        terms = tuple(Term(scope, payoffs[scope]) for scope in sorted(payoffs))
-        return cls(sizes, terms, tuple(least for least, _ in ranges), scales)
+    units: Units
+    polytope: Polytope | None = None
 
     @property
     def followers(self) -> range:
@@ -74,9 +83,19 @@ class Form:
         """Whether no term has more than two players, as in a polymatrix game."""
         return len(self.terms[0].scope) == 2
 
+    @property
+    def linear(self) -> bool:
+        """Whether, at a commitment, each follower's payoff is linear in the others' strategies."""
+        return self.pairwise or len(self.sizes) == 3
+
+    @property
+    def independent(self) -> bool:
+        """Whether no follower's payoff depends on another follower, as with types."""
+        return self.pairwise and len(self.terms) == len(self.followers)
+
     def only_pure(self, pure_followers: bool) -> bool:
-        """Return whether pure replies are all that matter. A lone follower's extremes are pure."""
-        return pure_followers or len(self.sizes) == 2
+        """Return whether pure replies are all that matter, as for independent followers."""
+        return pure_followers or self.independent
 
     @cached_property
     def spans(self) -> tuple[slice, ...]:
@@ -84,70 +103,135 @@ class Form:
         ends = np.cumsum(self.sizes).tolist()
         return tuple(slice(end - size, end) for end, size in zip(ends, self.sizes, strict=True))
 
-    def at(self, commitment: Array) -> "Form":
+    @cached_property
+    def owners(self) -> np.ndarray:
+        """The player of each entry in such a vector."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    @property
+    def entries(self) -> int:
+        """The number of payoffs."""
+        return sum(term.payoffs.size for term in self.terms)
+
+    @property
+    def limited(self) -> bool:
+        """Whether some mixtures are not allowed."""
+        return bool(self.polytope and self.polytope.sparse)
+
+    @property
+    def limits(self) -> Array:
+        """The allowed commitments are those with ``limits @ δ >= 0``."""
+        return self.polytope.rows if self.polytope else np.zeros((0, self.sizes[0]))
+
+    @property
+    def exact_limits(self) -> Exact:
+        """``limits`` in rational numbers."""
+        return self.polytope.exact_rows if self.polytope else np.zeros((0, self.sizes[0]), object)
+
+    @cached_property
+    def exact(self) -> "Form":
+        """The same game with rational payoffs. Every method works on it, given rationals."""
+        return self.restricted([np.arange(size) for size in self.sizes], self.polytope)
+
+    def restricted(self, picks: Picks, polytope: Polytope | None = None) -> "Form":
+        """Return the game on some of the actions, with rational payoffs."""
+        terms = []
+        for term in self.terms:
+            own = [picks[p] for p in term.scope]
+            blocks = np.stack([term.exactly(k, own) for k in range(len(own))])
+            terms.append(Term.rational(term.scope, blocks))
+        return Form(tuple(map(len, picks)), tuple(terms), self.units, polytope)
+
+    def at(self, commitment: Array | Exact) -> "Form":
         """Return the game that a commitment (δ) leaves: the leader has that one action.
 
         For a matrix of commitments, the leader has an action for each row.
         """
-        rows = commitment.reshape(-1, self.sizes[0])
-        terms = []
+        given = commitment.reshape(-1, self.sizes[0])
+        rows = given if self.terms[0].payoffs.dtype == object else floats(given)
+        mixtures, terms = _Mixtures(given), []
         for term in self.terms:
             if term.scope[0] == 0:
                 players, actions, *rest = term.payoffs.shape
                 mixed = rows @ term.payoffs.reshape(players, actions, -1)
-                term = Term(term.scope, mixed.reshape(players, len(rows), *rest))
+                mixed = mixed.reshape(players, len(rows), *rest)
+                term = Term(term.scope, mixed, partial(mixtures.block, term.exactly))
             terms.append(term)
-        return Form((len(rows), *self.sizes[1:]), tuple(terms), self.offsets, self.scales)
+        return Form((len(rows), *self.sizes[1:]), tuple(terms), self.units)
+
+    def stripped(self) -> "Form":
+        """Return the doubles alone, which are light to send to another process."""
+        terms = (Term(t.scope, t.payoffs, partial(_stored, t.payoffs)) for t in self.terms)
+        return replace(self, terms=tuple(terms))
 
     def opposed(self) -> "Form":
         """Return the game with the leader's payoff u replaced by 1 - u: worst becomes best."""
         terms = []
         for number, term in enumerate(self.terms):
             if term.scope[0] == 0:
-                term = Term(term.scope, term.payoffs.copy())
-                term.payoffs[0] = (number == 0) - term.payoffs[0]
+                top = int(number == 0)
+                term = Term(term.scope, term.payoffs.copy(), partial(_opposed, term.exactly, top))
+                term.payoffs[0] = top - term.payoffs[0]
             terms.append(term)
         return replace(self, terms=tuple(terms))
 
     def joined(self) -> "Form":
         """Return the game with one term over all players. Its size is the product of ``sizes``."""
-        payoffs = np.zeros((len(self.sizes), *self.sizes))
+        if len(self.terms) == 1:
+            return self
+        payoffs = np.zeros((len(self.sizes), *self.sizes), self.terms[0].payoffs.dtype)
         for term in self.terms:
             axes = [size if p in term.scope else 1 for p, size in enumerate(self.sizes)]
             payoffs[list(term.scope)] += term.payoffs.reshape(-1, *axes)
-        return replace(self, terms=(Term(tuple(range(len(self.sizes))), payoffs),))
+        everyone = tuple(range(len(self.sizes)))
+        return replace(self, terms=(Term(everyone, payoffs, partial(_joined, self.terms)),))
 
     def utilities(self, profile: Sequence[Array]) -> Array:
         """Return each action's expected payoff to its owner, laid out as ``spans`` says."""
-        found = np.zeros(self.spans[-1].stop)
+        found = np.zeros(self.spans[-1].stop, self.terms[0].payoffs.dtype)
         for term in self.terms:
             strategies = [profile[p] for p in term.scope]
             for axis, player in enumerate(term.scope):
-                found[self.spans[player]] += _average(term.payoffs[axis], strategies, (axis,))
+                found[self.spans[player]] += average(term.payoffs[axis], strategies, (axis,))
         return found
 
-    def jacobian(self, profile: Sequence[Array]) -> Array:
-        """Return the derivative of ``utilities`` by every player's probabilities."""
-        found = np.zeros((self.spans[-1].stop,) * 2)
+    def slopes(self, profile: Sequence[Array], free: np.ndarray) -> tuple[Array, Array]:
+        """Return the derivatives, by the ``free`` probabilities, of two things.
+
+        These are the leader's utility, and the utility of each action of each follower.
+        """
+        kind, m = self.terms[0].payoffs.dtype, self.sizes[0]
+        gradient = np.zeros(self.spans[-1].stop, kind)
+        found = np.zeros((len(gradient) - m, len(free)), kind)
+        ends = free.searchsorted([0, *(span.stop for span in self.spans)])
         for term in self.terms:
             strategies = [profile[p] for p in term.scope]
-            for i, player in enumerate(term.scope):
-                for j, other in enumerate(term.scope):
-                    if i != j:
-                        block = _average(term.payoffs[i], strategies, (i, j))
-                        found[self.spans[player], self.spans[other]] += block if i < j else block.T
-        return found
+            for j, other in enumerate(term.scope):
+                if term.scope[0] == 0:
+                    gradient[self.spans[other]] += average(term.payoffs[0], strategies, (j,))
+                columns = slice(ends[other], ends[other + 1])
+                wanted = free[columns] - self.spans[other].start
+                for i, player in enumerate(term.scope if len(wanted) else ()):
+                    if i != j and player:
+                        block = average(term.payoffs[i], strategies, (i, j))
+                        rows = slice(self.spans[player].start - m, self.spans[player].stop - m)
+                        found[rows, columns] += (block if i < j else block.T)[:, wanted]
+        return gradient[free], found
 
     def value_and_regrets(self, profile: Sequence[Array]) -> tuple[float, Array]:
         """Return the leader's utility, and what each follower would gain by deviating."""
-        utilities = self.utilities(profile)
-        earned = [utilities[span] @ x for span, x in zip(self.spans, profile, strict=True)]
-        regrets = [utilities[self.spans[f]].max() - earned[f] for f in self.followers]
-        return float(earned[0]), np.maximum(regrets, 0.0)
+        profile = [floats(strategy) for strategy in profile]
+        utilities, starts = self.utilities(profile), [span.start for span in self.spans]
+        earned = np.add.reduceat(utilities * np.concatenate(profile), starts)
+        regrets = np.maximum.reduceat(utilities, starts) - earned
+        return float(earned[0]), np.maximum(regrets[1:], 0.0)
 
-    def unscaled(self, value: float) -> float:
-        """Return a utility of the leader in the user's units."""
-        return self.offsets[0] + self.scales[0] * value
+    def unscaled(self, value: Any) -> Any:
+        """Return a utility of the leader in the user's units, correctly rounded."""
+        offset, scale = self.units.offsets[0], self.units.scales[0]
+        if isinstance(value, np.ndarray) or not math.isfinite(value):
+            return float(offset) + float(scale) * value
+        return float(offset + scale * Fraction(value))
 
 
 def pure(size: int, action: int) -> Array:
@@ -159,11 +243,11 @@ def pure(size: int, action: int) -> Array:
 
 def distribution(weights: Array) -> Array:
     """Return a solver's near-distribution with no negative entry and a sum of 1."""
-    clipped = np.maximum(weights, 0.0)
+    clipped = np.maximum(weights, 0)
     return clipped / clipped.sum()
 
 
-def _average(table: Array, strategies: Sequence[Array], keep: tuple[int, ...]) -> Array:
+def average(table: Array, strategies: Sequence[Array], keep: tuple[int, ...]) -> Array:
     """Average a table over every axis that is not kept."""
     shape = list(table.shape)
     behind = 1
@@ -177,3 +261,41 @@ def _average(table: Array, strategies: Sequence[Array], keep: tuple[int, ...]) -
             else:
                 table = strategies[axis] @ table.reshape(-1, size, behind)
     return table.reshape(shape)
+
+
+class _Mixtures(dict[int, tuple[np.ndarray, Exact]]):
+    """The supports and rational weights of some commitments, each worked out when first needed."""
+
+    def __init__(self, rows: Array | Exact) -> None:
+        self.rows = rows
+
+    def __missing__(self, row: int) -> tuple[np.ndarray, Exact]:
+        weights = exact_strategy(self.rows[row])
+        support = weights.nonzero()[0]
+        self[row] = support, weights[support]
+        return self[row]
+
+    def block(self, exactly: Callable[[int, Picks], Exact], axis: int, picks: Picks) -> Exact:
+        lines = []
+        for support, weights in map(self.__getitem__, picks[0].tolist()):
+            block = exactly(axis, [support, *picks[1:]])
+            lines.append(block[0] if len(support) == 1 else np.tensordot(weights, block, 1))
+        return np.stack(lines)
+
+
+def _stored(payoffs: Exact, axis: int, picks: Picks) -> Exact:
+    return payoffs[axis][np.ix_(*picks)]
+
+
+def _opposed(exactly: Callable[[int, Picks], Exact], top: int, axis: int, picks: Picks) -> Exact:
+    return exactly(axis, picks) if axis else top * ONE - exactly(axis, picks)
+
+
+def _joined(terms: Sequence[Term], player: int, picks: Picks) -> Exact:
+    total = np.full([len(pick) for pick in picks], ZERO)
+    for term in terms:
+        if player in term.scope:
+            block = term.exactly(term.scope.index(player), [picks[p] for p in term.scope])
+            axes = [len(pick) if p in term.scope else 1 for p, pick in enumerate(picks)]
+            total = total + block.reshape(axes)
+    return total

@@ -3,78 +3,84 @@
 With n follower actions in all, variable i < n is a probability and n + i is that action's
 regret. Equilibria are the points where one of each pair is zero, and the leader's utility is
 extreme at a vertex. The walk takes a variable that is positive at the current vertex and splits:
-either it is zero, or it is positive and its partner is zero. A vertex is determined by its
-positive variables, so this reaches every extreme equilibrium, with or without ties.
+either it is zero, or it is positive and its partner is zero. Any such split loses nothing, so
+rounding can only hurt where a face is dropped.
+
+A screen drops faces on the tableau's word. A proof drops one only on a certificate from
+``safe``, and hands every other to its caller, for rational arithmetic.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from lfen.core.jit import inner, kernel
-from lfen.core.tableau import (
-    COST,
-    FEASIBLE,
-    FIRST_ROW,
-    INFEASIBLE,
-    STEER,
-    Indices,
-    entering,
-    least_cost,
-    pivot,
-    restore,
-)
-from lfen.core.tolerances import PIVOT, TIE
+from lfen.core.tableau import COST, FIRST_ROW, STEER, Indices, entering, pivot, swap_columns
+from lfen.core.tolerances import PIVOT
 from lfen.games.model import Array
+from lfen.oracles.kernels.safe import (
+    OPEN,
+    POSITIVE,
+    ZERO,
+    Linear,
+    dual_bound,
+    enclose_vertex,
+    support_bound,
+)
 
-OPEN, ZERO, POSITIVE = 0, 1, 2
-
-# Entries of ``levels``, one row per waiting face, and of ``found``.
-COLUMNS, TO_FIX = 0, 1
-BEST, DOUBT, VISITED = 0, 1, 2
+# Entries of ``levels``: the columns that may enter, those kept for their prices, what to fix next.
+COLUMNS, WIDTH, TO_FIX = range(3)
+# Entries of ``found``: the cost of the best equilibrium, the least that a dropped face could
+# hold, the faces visited and waiting, and whether the last face visited is in doubt.
+BEST, LEAST, VISITED, WAITING, DOUBT = range(5)
 
 # Only bounds depend on the cost, so pivots may stray this far from it to stay large.
 NUDGE = 1e-5
+STUCK = -1
 
 
-@kernel
-def undominated(base: Array, cross: Array, starts: Indices, tie: float) -> Indices:
-    """Return 1 for each action that survives iterated strict dominance, else 0.
+class Stack(NamedTuple):
+    """The faces that wait, each with its tableau, and the state of the walk."""
 
-    Action i earns ``base[i] + cross[i] @ probabilities``; follower f's start at ``starts[f]``.
+    tables: Array
+    basics: Indices
+    nonbasics: Indices
+    marks: Indices
+    levels: Indices
+    found: Array
+    reply: Array
+
+
+class Rules(NamedTuple):
+    """Stop at a cost of ``enough``, and prune within ``slack`` of the best. A screen accepts
+    replies with a regret of ``tie``.
     """
-    alive = np.empty(len(base), np.int64)
-    for i in range(len(base)):
-        alive[i] = 1
-    changed = True
-    while changed:
-        changed = False
-        for f in range(len(starts) - 1):
-            for worse in range(starts[f], starts[f + 1]):
-                for better in range(starts[f], starts[f + 1]):
-                    if alive[worse] and alive[better] and worse != better:
-                        lead = base[better] - base[worse]
-                        for g in range(len(starts) - 1):
-                            least = 0.0 if g == f else np.inf
-                            for j in range(starts[g], starts[g + 1]):
-                                if g != f and alive[j]:
-                                    least = min(least, cross[better, j] - cross[worse, j])
-                            lead += least
-                        if lead > 4 * tie:
-                            alive[worse], changed = 0, True
-    return alive
+
+    proving: bool
+    enough: float
+    slack: float
+    tie: float
 
 
 @kernel
-def plant(
-    base: Array,
-    cross: Array,
-    starts: Indices,
-    cost: Array,
-    table: Array,
-    basic: Indices,
-    nonbasic: Indices,
-) -> None:
-    """Fill a zeroed tableau for the whole polyhedron, with each follower's cheapest action."""
-    n = len(base)
+def plant(game: Linear, depth: int) -> Stack:
+    """Return a stack that holds the whole polyhedron, with each follower's cheapest action."""
+    base, cross, starts, cost, n = game.base, game.cross, game.starts, game.cost, len(game.base)
+    stack = Stack(
+        np.empty((depth, FIRST_ROW + n, 1 + n)),
+        np.zeros((depth, FIRST_ROW + n), np.int64),
+        np.zeros((depth, 1 + n), np.int64),
+        np.zeros((depth, 2 * n), np.int64),
+        np.zeros((depth, 3), np.int64),
+        np.zeros(5),
+        np.zeros(n),
+    )
+    table, basic, nonbasic = stack.tables[0], stack.basics[0], stack.nonbasics[0]
+    stack.levels[0, COLUMNS], stack.levels[0, WIDTH], stack.levels[0, TO_FIX] = 1 + n, 1 + n, -1
+    stack.found[BEST], stack.found[LEAST], stack.found[WAITING] = np.inf, np.inf, 1
+    for r in range(FIRST_ROW + n):
+        for c in range(1 + n):
+            table[r, c] = 0.0
     first = np.empty(n, np.int64)
     for f in range(len(starts) - 1):
         cheapest = starts[f]
@@ -102,24 +108,24 @@ def plant(
                     table[row, 1 + j] = lead - cross[a, first[j]] + cross[i, first[j]]
             table[row, 1 + a] = 1.0
         table[STEER, 1 + i] = table[COST, 1 + i] + NUDGE
+    return stack
 
 
 @inner
 def _fix(
-    table: Array, basic: Indices, nonbasic: Indices, columns: int, variable: int, tie: float
+    table: Array, basic: Indices, nonbasic: Indices, level: Indices, variable: int, rules: Rules
 ) -> int:
-    """Hold a variable at zero. Return the columns left, or 0 if it cannot be zero."""
-    column = 0
+    """Hold a variable at zero. Return 0, or its row if that shows that it cannot be zero."""
+    columns, width, column = level[COLUMNS], level[WIDTH], 0
     for c in range(1, columns):
         if nonbasic[c] == variable:
             column = c
     for row in range(FIRST_ROW, len(basic)):
         if basic[row] == variable:
-            level = table[row, 0]
-            if level > tie:
-                column = entering(table, columns, row, -1.0, level - tie, NUDGE)
+            if table[row, 0] > rules.tie:
+                column = entering(table, columns, row, -1.0, table[row, 0] - rules.tie, NUDGE)
                 if column == 0:
-                    return 0
+                    return row
             else:
                 table[row, 0], total = 0.0, 0.0
                 largest = PIVOT
@@ -127,46 +133,86 @@ def _fix(
                     if abs(table[row, c]) > largest:
                         largest, total = abs(table[row, c]), table[row, c]
                 if total == 0.0:
-                    return columns
+                    return 0
                 column = entering(table, columns, row, total / largest, 0.0, NUDGE)
-            pivot(table, basic, nonbasic, columns, row, column)
+            pivot(table, basic, nonbasic, width, row, column)
             break
-    if column == 0:
-        return columns
-    for r in range(len(basic)):
-        table[r, column] = table[r, columns - 1]
-    nonbasic[column] = nonbasic[columns - 1]
-    return columns - 1
+    if column:
+        level[COLUMNS] -= 1
+        kept = rules.proving and variable >= len(basic) - FIRST_ROW
+        level[WIDTH] -= 0 if kept else 1
+        if kept:
+            swap_columns(table, len(basic), nonbasic, column, columns - 1)
+        else:
+            for r in range(len(basic)):
+                table[r, column], table[r, columns - 1] = table[r, columns - 1], table[r, width - 1]
+            nonbasic[column], nonbasic[columns - 1] = nonbasic[columns - 1], nonbasic[width - 1]
+    return 0
+
+
+@inner
+def _restore(table: Array, basic: Indices, nonbasic: Indices, level: Indices, tie: float) -> int:
+    """Pivot until no row is below ``-tie``. Return 0, a row that cannot be raised, or STUCK."""
+    for _ in range(20 * (len(basic) + level[COLUMNS])):
+        row, lowest = 0, -tie
+        for r in range(FIRST_ROW, len(basic)):
+            if table[r, 0] < lowest:
+                row, lowest = r, table[r, 0]
+        if row == 0:
+            return 0
+        column = entering(table, level[COLUMNS], row, 1.0, -lowest - tie, NUDGE)
+        if column == 0:
+            return row
+        pivot(table, basic, nonbasic, level[WIDTH], row, column)
+    return STUCK
+
+
+@inner
+def _proven(game: Linear, stack: Stack, top: int, row: int, scratch: Array) -> float:
+    """Return the bound that a row's multipliers prove: on the cost, or above 0 for emptiness."""
+    table, nonbasic, n = stack.tables[top], stack.nonbasics[top], len(game.base)
+    prices, sign = scratch[0], -1.0 if row != COST and table[row, 0] < 0.0 else 1.0
+    for i in range(n):
+        prices[i] = 0.0
+    for c in range(1, stack.levels[top, WIDTH]):
+        if nonbasic[c] >= n:
+            prices[nonbasic[c] - n] = sign * table[row, c]
+    if row != COST and stack.basics[top, row] >= n:
+        prices[stack.basics[top, row] - n] = -sign
+    return dual_bound(game, stack.marks[top], prices, 1.0 if row == COST else 0.0, scratch[1])
 
 
 @inner
 def _read_vertex(table: Array, basic: Indices, marks: Indices, columns: int, point: Array) -> bool:
-    """Write the vertex to ``point``. Return False if a POSITIVE variable cannot be positive."""
+    """Write the vertex to ``point``. Return False if a POSITIVE variable seems to be zero."""
     for i in range(len(point)):
         point[i] = 0.0
+    possible = True
     for r in range(FIRST_ROW, len(basic)):
         point[basic[r]] = max(table[r, 0], 0.0)
         if table[r, 0] <= PIVOT and marks[basic[r]] == POSITIVE:
             largest = 0.0
             for c in range(1, columns):
                 largest = max(largest, table[r, c])
-            if largest <= PIVOT:
-                return False
-    return True
+            possible = possible and largest > PIVOT
+    return possible
 
 
 @inner
-def _choose(point: Array, marks: Indices, columns: int) -> tuple[int, bool]:
-    """Return the variable to split on (-1 at a leaf), and whether the vertex is an equilibrium."""
+def _choose(point: Array, marks: Indices, priority: Array, ties: bool) -> tuple[int, bool]:
+    """Return the variable to split on (-1 at a leaf), and whether the vertex is an equilibrium.
+
+    With ``ties``, a face of equilibria is split further, down to its vertices.
+    """
     n = len(point) // 2
     clash, worst = -1, 0.0
     spare, spare_rank = -1, 0.0
     for i in range(n):
         undecided = marks[i] != ZERO and marks[n + i] != ZERO
         if undecided and min(point[i], point[n + i]) > PIVOT:
-            if point[i] * point[n + i] > worst:
-                clash, worst = i, point[i] * point[n + i]
-        elif clash < 0 and columns > 1:
+            if point[i] * point[n + i] * priority[i] > worst:
+                clash, worst = i, point[i] * point[n + i] * priority[i]
+        elif clash < 0 and (undecided or ties):
             for variable in (i, n + i):
                 if marks[variable] == OPEN and point[variable] > PIVOT:
                     rank = point[variable] + (1e6 if undecided else 0.0)
@@ -176,27 +222,17 @@ def _choose(point: Array, marks: Indices, columns: int) -> tuple[int, bool]:
 
 
 @inner
-def _judge(
-    base: Array,
-    cross: Array,
-    starts: Indices,
-    cost: Array,
-    joint: Array,
-    point: Array,
-    tie: float,
-    found: Array,
-    reply: Array,
-) -> None:
-    """Keep an equilibrium that is the cheapest so far, after checking it on the payoffs."""
-    n = len(base)
+def _screened_cost(game: Linear, point: Array, best: float, tie: float) -> float:
+    """Return the cost of a vertex if it beats the best and its regrets are small, else inf."""
+    base, cross, starts, n = game.base, game.cross, game.starts, len(game.base)
     value = 0.0
     for i in range(n):
         if point[i] > 0.0:
-            value += point[i] * cost[i]
+            value += point[i] * game.cost[i]
             for j in range(n):
-                value += point[i] * joint[i, j] * point[j]
-    if value >= found[BEST]:
-        return
+                value += point[i] * game.joint[i, j] * point[j]
+    if value >= best:
+        return np.inf
     for f in range(len(starts) - 1):
         most, earned, mass = -np.inf, 0.0, 0.0
         for i in range(starts[f], starts[f + 1]):
@@ -205,74 +241,100 @@ def _judge(
                 utility += cross[i, j] * point[j]
             most, earned, mass = max(most, utility), earned + point[i] * utility, mass + point[i]
         if most * mass - earned > 4 * tie or abs(mass - 1.0) > n * tie:
-            found[DOUBT] = min(found[DOUBT], value)
-            return
-    found[BEST] = value
-    for i in range(n):
-        reply[i] = point[i]
+            return np.inf
+    return value
+
+
+@inner
+def _keep(stack: Stack, cost: float, point: Array) -> None:
+    if cost < stack.found[BEST]:
+        stack.found[BEST] = cost
+        for i in range(len(stack.reply)):
+            stack.reply[i] = point[i]
+
+
+@inner
+def _branch(stack: Stack, top: int, variable: int) -> None:
+    """Replace the face at the top by its two parts, the one with a positive variable on top."""
+    tables, levels, size = stack.tables, stack.levels, stack.marks.shape[1]
+    width = levels[top, WIDTH]
+    for r in range(tables.shape[1]):
+        stack.basics[top + 1, r] = stack.basics[top, r]
+        for c in range(width):
+            tables[top + 1, r, c] = tables[top, r, c]
+    for c in range(width):
+        stack.nonbasics[top + 1, c] = stack.nonbasics[top, c]
+    for i in range(size):
+        stack.marks[top + 1, i] = stack.marks[top, i]
+    stack.marks[top + 1, variable] = POSITIVE
+    levels[top + 1, COLUMNS], levels[top + 1, WIDTH] = levels[top, COLUMNS], width
+    levels[top, TO_FIX], levels[top + 1, TO_FIX] = variable, (variable + size // 2) % size
+    stack.found[WAITING] = top + 2
 
 
 @kernel
-def walk(
-    base: Array,
-    cross: Array,
-    starts: Indices,
-    cost: Array,
-    joint: Array,
-    tables: Array,
-    basics: Indices,
-    nonbasics: Indices,
-    marks: Indices,
-    levels: Indices,
-    waiting: int,
-    faces: int,
-    enough: float,
-    tie: float,
-    found: Array,
-    reply: Array,
-) -> int:
-    """Minimise ``cost @ p + p @ joint @ p``, with ``joint >= 0``, over the equilibria p.
+def walk(game: Linear, stack: Stack, rules: Rules, faces: int) -> float:
+    """Minimise the cost over the equilibria, for at most this many faces.
 
-    The first ``waiting`` entries of the stacks are the faces still to visit. Visit at most
-    ``faces``, stop once the best is ``enough``, and return how many wait. ``found[DOUBT]`` is
-    the least that a face lost to rounding error could have held.
+    Stop at a face in doubt, whose marks stay just above the stack. Return a bound on that face.
     """
-    n = len(base)
-    point = np.empty(2 * n)
+    n, found, side = len(game.base), stack.found, len(game.base) + len(game.starts)
+    point, scratch = np.empty(2 * n), np.empty((2, n))
+    work, support = np.empty((3, side, side)), np.empty(n, np.int64)
+    found[DOUBT] = 0
     for _ in range(faces):
-        if waiting == 0 or found[BEST] <= enough:
+        if found[WAITING] == 0 or found[BEST] <= rules.enough:
             break
-        top = waiting - 1
-        found[VISITED] += 1
-        table, basic, nonbasic, mark = tables[top], basics[top], nonbasics[top], marks[top]
-        waiting, columns, variable = top, levels[top, COLUMNS], levels[top, TO_FIX]
-        if variable >= 0 and mark[variable] != ZERO:
-            mark[variable] = ZERO
-            columns = _fix(table, basic, nonbasic, columns, variable, tie)
-        status = restore(table, basic, nonbasic, columns, tie, NUDGE) if columns else INFEASIBLE
-        if status == INFEASIBLE:
+        found[VISITED], found[WAITING] = found[VISITED] + 1, found[WAITING] - 1
+        top = int(found[WAITING])
+        table, basic, nonbasic = stack.tables[top], stack.basics[top], stack.nonbasics[top]
+        marks, level, row = stack.marks[top], stack.levels[top], 0
+        if level[TO_FIX] >= 0 and marks[level[TO_FIX]] != ZERO:
+            marks[level[TO_FIX]] = ZERO
+            row = _fix(table, basic, nonbasic, level, level[TO_FIX], rules)
+        row = row or _restore(table, basic, nonbasic, level, rules.tie)
+        if row and not rules.proving:
             continue
-        bound = least_cost(table, columns)
-        if status != FEASIBLE:
-            found[DOUBT] = min(found[DOUBT], bound)
+        if row > 0 and _proven(game, stack, top, row, scratch) > 0.0:
             continue
-        if bound >= found[BEST] - TIE or not _read_vertex(table, basic, mark, columns, point):
-            continue
-        variable, equilibrium = _choose(point, mark, columns)
-        if equilibrium:
-            _judge(base, cross, starts, cost, joint, point, tie, found, reply)
-        if variable < 0:
-            continue
-        for r in range(len(basic)):
-            basics[top + 1, r] = basic[r]
-            for c in range(columns):
-                tables[top + 1, r, c] = table[r, c]
-        for c in range(columns):
-            nonbasics[top + 1, c] = nonbasic[c]
-        for i in range(2 * n):
-            marks[top + 1, i] = mark[i]
-        marks[top + 1, variable] = POSITIVE
-        levels[top, COLUMNS], levels[top, TO_FIX] = columns, variable
-        levels[top + 1, COLUMNS], levels[top + 1, TO_FIX] = columns, (variable + n) % (2 * n)
-        waiting = top + 2
-    return waiting
+        bound, cutoff = table[COST, 0], found[BEST] - rules.slack
+        for c in range(1, level[COLUMNS]):
+            bound += min(table[COST, c], 0.0)
+        if rules.proving:
+            bound = _proven(game, stack, top, COST, scratch) if row or bound >= cutoff else -np.inf
+        if bound < cutoff and row == 0:
+            possible = _read_vertex(table, basic, marks, level[COLUMNS], point)
+            if not (possible or rules.proving):
+                continue
+            ties = level[COLUMNS] > 1 and not rules.proving
+            variable, equilibrium = _choose(point, marks, game.priority, ties)
+            if equilibrium and not rules.proving:
+                _keep(stack, _screened_cost(game, point, found[BEST], rules.tie), point)
+            if (
+                variable >= 0
+                and possible
+                and (level[COLUMNS] > 1 or rules.proving or not equilibrium)
+            ):
+                _branch(stack, top, variable)
+            if found[WAITING] > top or not rules.proving:
+                continue
+            low, high = enclose_vertex(game, marks, work, support, point)
+            if high <= low + rules.slack:
+                _keep(stack, high, point)
+            bound = max(low, _proven(game, stack, top, COST, scratch))
+        if bound < found[BEST] - rules.slack:
+            bound = max(bound, support_bound(game, marks))
+        if bound < found[BEST] - rules.slack:
+            found[DOUBT] = 1
+            return bound
+        found[LEAST] = min(found[LEAST], bound)
+    return np.inf
+
+
+@kernel
+def waiting_bound(game: Linear, stack: Stack) -> float:
+    """Return a proven bound on the cost in the faces that still wait, in a walk that proves."""
+    least, scratch = np.inf, np.empty((2, len(game.base)))
+    for top in range(int(stack.found[WAITING])):
+        least = min(least, _proven(game, stack, top, COST, scratch))
+    return least

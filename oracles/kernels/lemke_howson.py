@@ -1,83 +1,99 @@
 """Finds a bad equilibrium in microseconds, so that commitments are rejected by the thousand.
 
-It looks at the pure equilibria and, for two followers, wanders from one equilibrium to the next
-along Lemke-Howson paths. It may miss the worst, and so proves no value.
+For two followers it tries the pure equilibria, and goes from one equilibrium to the next along
+the paths of Lemke and Howson (1964). It may miss the worst, and so proves no value.
 """
-
-from collections.abc import Sequence
 
 import numpy as np
 
+from lfen.core.deadline import Deadline
 from lfen.core.jit import inner, kernel
-from lfen.core.profiles import payoff_table, worst_pure_values
+from lfen.core.profiles import payoff_table
 from lfen.core.tableau import Indices, pivot
 from lfen.core.tolerances import TIE
-from lfen.core.verdict import COMMITTED, NO_CUTOFF
-from lfen.games.form import Form, Reply, distribution
+from lfen.games.form import Form
 from lfen.games.model import Array
 from lfen.oracles.kernels.newton import worst_found
+from lfen.oracles.linear import linear_data
 
 # Per follower action: paths to follow, and pivots before a path counts as cycling.
 PATHS = 2
 PIVOTS = 20
 # Paths times tableau entries times follower actions, which caps the time in a huge game.
 MOST_WORK = 100_000_000
-# With more followers, only this many of a batch are searched for mixed equilibria.
-FINALISTS = 200
+# Entries of a polymatrix game's tableau, and pivots between two looks at the clock.
+MOST_ENTRIES, PIVOTS_PER_CALL = 10_000_000, 20
 
 
-def screen_batch(form: Form, commitments: Array, level: float, pure_followers: bool) -> Array:
-    """Return for each commitment the worst equilibrium seen, stopping at any below ``level``.
-
-    The value is inf where none was seen. A rejected commitment gets a negative score instead,
-    the higher the longer it held out, since that is a sign of few equilibria.
-    """
-    batch = form.at(commitments)
-    if len(form.followers) == 2 and not pure_followers:
-        return _wander(batch, level)[0]
-    values = worst_pure_values(batch)
-    if not (pure_followers or form.pairwise):
-        order = np.argsort(-np.where(values < np.inf, values, level + TIE), kind="stable")
-        finalists = order[values[order] > level][:FINALISTS]
-        mixed = [min(values[k], worst_found(batch, k, level, ())[0]) for k in finalists]
-        values[:] = -np.inf
-        values[finalists] = mixed
-    return values
-
-
-def bad_reply(
-    induced: Form, level: float, hints: Sequence[Reply] = ()
-) -> tuple[float, Reply] | None:
-    """Return the worst equilibrium that turns up quickly, with its value, after a regret check."""
-    if len(induced.followers) == 2:
-        weights = _wander(induced, level)[1][0]
-    elif induced.pairwise:
-        return None
-    else:
-        weights = worst_found(induced, 0, level, hints)[1]
-    strategies = np.split(weights, np.cumsum(induced.sizes[1:-1]))
-    if not all(strategy.any() for strategy in strategies):
-        return None
-    reply = tuple(map(distribution, strategies))
-    value, regrets = induced.value_and_regrets((COMMITTED, *reply))
-    return (value, reply) if regrets.max() <= TIE else None
-
-
-def good_reply(induced: Form) -> tuple[float, Reply] | None:
-    """Return the best equilibrium that turns up quickly, with its value."""
-    found = bad_reply(induced.opposed(), NO_CUTOFF)
-    return found and (1 - found[0], found[1])
-
-
-def _wander(batch: Form, level: float) -> tuple[Array, Array]:
+def worst_found(batch: Form, level: float) -> tuple[Array, Array]:
+    """Return, for each leader action, the worst equilibrium met: its value and its weights."""
     count, rows, columns = batch.sizes
     tables = [payoff_table(batch, player) for player in range(3)]
     tables = [t if t.shape == batch.sizes else t + np.zeros(batch.sizes) for t in tables]
     values, replies = np.empty(count), np.zeros((count, rows + columns))
-    side = 1 + max(rows, columns)
-    scratch = np.zeros((2, side, side)), np.zeros((4, side), int), np.zeros(rows + columns)
+    # Each follower's tableau is as large as one of the tables.
+    scratch = (
+        (np.zeros((columns, 1 + rows)), np.zeros((rows, 1 + columns))),
+        np.zeros((4, 1 + max(rows, columns)), int),
+        np.zeros(rows + columns),
+    )
     _screen_each(*map(np.ascontiguousarray, tables), level, *scratch, values, replies)
     return values, replies
+
+
+def polymatrix_equilibrium(induced: Form, deadline: Deadline) -> Array:
+    """Return the probabilities of one equilibrium of any number of followers, or zeros.
+
+    This is Lemke's method on Howson's complementarity problem: with positive losses, every
+    follower's probabilities sum to at least 1, and to just 1 since its least loss is positive.
+    """
+    n, followers = sum(induced.sizes[1:]), len(induced.followers)
+    size, found = n + followers, np.zeros(n)
+    if size**2 > MOST_ENTRIES:
+        return found
+    base, cross, _, _ = linear_data(induced)
+    owns = (induced.owners[1:, None] == np.arange(1, followers + 1)).astype(float)
+    # Variable k < size is a probability or a least loss, size + k its slack, and -1 is Lemke's.
+    table = np.zeros((size, size + 2))
+    table[:n, 1 : 1 + n] = (2 - base)[:, None] * (owns @ owns.T) + (
+        cross.max(axis=1)[:, None] - cross
+    )
+    table[:n, 1 + n : -1], table[n:, 1 : 1 + n], table[n:, 0] = -owns, owns.T, -1.0
+    rng = np.random.default_rng(0)
+    table[:, 0] += 1e-11 * rng.random(size)  # so that no two ratios tie
+    table[:, -1] = 1 + rng.random(size)
+    basic, nonbasic = size + np.arange(size), np.array([-2, *range(size), -1])
+    label = -1
+    for _ in range(PIVOTS * size // PIVOTS_PER_CALL + 1):
+        label = _lemke(table, basic, nonbasic, label, PIVOTS_PER_CALL)
+        if label < 0 or deadline.passed():
+            break
+    if label == -1:
+        found[basic[basic < n]] = table[basic < n, 0]
+    return found * (found > TIE)
+
+
+@kernel
+def _lemke(table: Array, basic: Indices, nonbasic: Indices, label: int, pivots: int) -> int:
+    """Bring in a variable, and then each leaver's partner. Return the next; -1 at the end."""
+    size = len(basic)
+    for _ in range(pivots):
+        column, row, least = 1, -1, np.inf
+        for c in range(1, size + 2):
+            if nonbasic[c] == label:
+                column = c
+        for r in range(size):
+            entry = table[r, column] if label == -1 else -table[r, column]
+            if entry > TIE and table[r, 0] / entry < least:
+                row, least = r, table[r, 0] / entry
+        if row < 0:
+            return -2
+        label = basic[row]
+        pivot(table, basic, nonbasic, size + 2, row, column)
+        if label == -1:
+            break
+        label = (label + size) % (2 * size)
+    return label
 
 
 @kernel
@@ -86,7 +102,7 @@ def _screen_each(
     first: Array,
     second: Array,
     level: float,
-    tables: Array,
+    tables: tuple[Array, Array],
     labels: Indices,
     point: Array,
     values: Array,
@@ -133,26 +149,28 @@ def _screen_each(
 
 
 @inner
-def _start(first: Array, second: Array, tables: Array, labels: Indices) -> None:
+def _start(first: Array, second: Array, tables: tuple[Array, Array], labels: Indices) -> None:
     """Put both followers' polytopes at the origin. ``labels`` holds basics, then nonbasics."""
     rows, columns = first.shape
     for i in range(rows):
-        labels[1, i], labels[2, 1 + i], tables[1, i, 0] = i, i, 1.0
+        labels[1, i], labels[2, 1 + i], tables[1][i, 0] = i, i, 1.0
         for j in range(columns):
-            tables[0, j, 1 + i], tables[1, i, 1 + j] = -1.0 - second[i, j], -1.0 - first[i, j]
+            tables[0][j, 1 + i], tables[1][i, 1 + j] = -1.0 - second[i, j], -1.0 - first[i, j]
     for j in range(columns):
-        labels[0, j], labels[3, 1 + j], tables[0, j, 0] = rows + j, rows + j, 1.0
+        labels[0, j], labels[3, 1 + j], tables[0][j, 0] = rows + j, rows + j, 1.0
 
 
 @inner
-def _follow(dropped: int, rows: int, tables: Array, labels: Indices, point: Array) -> bool:
+def _follow(
+    dropped: int, rows: int, tables: tuple[Array, Array], labels: Indices, point: Array
+) -> bool:
     """Write the unnormalised end of one path to ``point``, and return whether it ended."""
     columns = len(point) - rows
     side, label = 1, dropped
     for c in range(1, 1 + rows):
         if labels[2, c] == dropped:
             side = 0
-    for _ in range(PIVOTS * (rows + columns)):
+    for _ in range(min(PIVOTS * (rows + columns), 5 * MOST_WORK // (rows * columns))):
         height, width = (rows, 1 + columns) if side else (columns, 1 + rows)
         table, basic, nonbasic = tables[side], labels[side, :height], labels[2 + side]
         column, row, least = 1, -1, np.inf
@@ -171,10 +189,10 @@ def _follow(dropped: int, rows: int, tables: Array, labels: Indices, point: Arra
                 point[i] = 0.0
             for r in range(columns):
                 if labels[0, r] < rows:
-                    point[labels[0, r]] = tables[0, r, 0]
+                    point[labels[0, r]] = tables[0][r, 0]
             for r in range(rows):
                 if labels[1, r] >= rows:
-                    point[labels[1, r]] = tables[1, r, 0]
+                    point[labels[1, r]] = tables[1][r, 0]
             return True
         side = 1 - side
     return False

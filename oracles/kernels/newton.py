@@ -4,11 +4,13 @@ An action's probability a and regret b are complementary exactly when a + b = sq
 Fischer-Burmeister equation. A start may fail, or reach any equilibrium, so this proves nothing.
 """
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
+from lfen.core.deadline import Deadline
 from lfen.core.jit import inner, kernel
 from lfen.core.tableau import Indices
 from lfen.games.form import Form, Reply
@@ -18,10 +20,12 @@ STARTS, STEPS = 60, 25
 # The weight of regrets against probabilities, and the most that a step moves a probability.
 WEIGHT, STRIDE = 0.5, 0.5
 CONVERGED = 1e-12
+# Operations between two looks at the clock. A game whose one start needs more gets none.
+WORK_PER_CALL = 600_000_000
 
 
 def worst_found(
-    batch: Form, action: int, level: float, hints: Sequence[Reply]
+    batch: Form, action: int, level: float, hints: Sequence[Reply], deadline: Deadline
 ) -> tuple[float, Array]:
     """Return the worst equilibrium found at a leader action: its value and all probabilities.
 
@@ -29,44 +33,58 @@ def worst_found(
     With none, return inf and zeros. Stop at the first that pays at most ``level``, and return
     in place of its value the share of the starts that this took, minus 1.
     """
-    actions, owners, starts = _layout(batch.sizes[1:])
-    starts = np.vstack([*map(np.concatenate, hints), starts])
-    n, size = len(owners), len(owners) + len(batch.followers)
+    starts = np.vstack([*map(np.concatenate, hints), _starts(batch.sizes[1:])])
+    worst, reply = np.inf, np.zeros(starts.shape[1])
+    count = WORK_PER_CALL // (STEPS * _work(batch))
+    for first in range(0, len(starts) if count else 0, max(count, 1)):
+        if deadline.passed():
+            break
+        value, found, used = _run(batch, action, starts[first : first + count], level)
+        if value < worst:
+            worst, reply = value, found
+        if worst <= level:
+            return (first + used) / len(starts) - 1.0, reply
+    return worst, reply
+
+
+def equilibrium_from(induced: Form, start: Reply) -> Reply | None:
+    """Return the equilibrium that Newton's method reaches from one profile, if it reaches any."""
+    if STEPS * _work(induced) > WORK_PER_CALL:
+        return None
+    value, found, _ = _run(induced, 0, np.concatenate(start)[None], -np.inf)
+    return tuple(found[s.start - 1 : s.stop - 1] for s in induced.spans[1:]) if value < 2 else None
+
+
+def _work(form: Form) -> int:
+    """Return the operations of one step."""
+    return 4 * len(form.sizes) * math.prod(form.sizes[1:]) + sum(form.sizes[1:]) ** 3 // 4
+
+
+def _run(batch: Form, action: int, starts: Array, level: float) -> tuple[float, Array, int]:
     payoffs = np.ascontiguousarray(batch.terms[0].payoffs[:, action]).reshape(len(batch.sizes), -1)
-    reply, scratch = np.zeros(n), (np.empty((2, size)), np.empty((size, size + 1)))
-    return _search(payoffs, actions, owners, starts, level, *scratch, reply), reply
+    owners = batch.owners[batch.sizes[0] :] - 1
+    return _search(payoffs, np.array(batch.sizes[1:]), owners, starts, level)
 
 
 @lru_cache(maxsize=4)
-def _layout(sizes: tuple[int, ...]) -> tuple[Indices, Indices, Array]:
-    """Return each profile's actions, each action's follower, and the same starts every time."""
-    firsts = np.cumsum((0, *sizes[:-1]))
-    actions = np.indices(sizes).reshape(len(sizes), -1).T + firsts
-    owners = np.repeat(np.arange(len(sizes)), sizes)
-    starts = np.random.default_rng(0).exponential(size=(STARTS, len(owners))) ** 4
-    starts /= np.add.reduceat(starts, firsts, axis=1)[:, owners]
-    return np.ascontiguousarray(actions), owners, starts
+def _starts(sizes: tuple[int, ...]) -> Array:
+    """Return the same starts every time."""
+    starts = np.random.default_rng(0).exponential(size=(STARTS, sum(sizes))) ** 4
+    return starts / np.add.reduceat(starts, np.cumsum((0, *sizes[:-1])), axis=1).repeat(sizes, 1)
 
 
 @kernel
 def _search(
-    payoffs: Array,
-    actions: Indices,
-    owners: Indices,
-    starts: Array,
-    level: float,
-    vectors: Array,
-    system: Array,
-    reply: Array,
-) -> float:
-    n, size = len(owners), len(system)
-    x, utilities = vectors[0], vectors[1]
-    worst = np.inf
+    payoffs: Array, sizes: Indices, owners: Indices, starts: Array, level: float
+) -> tuple[float, Array, int]:
+    n, size = len(owners), len(owners) + len(sizes)
+    x, utilities, system = np.empty(size), np.empty(size), np.empty((size, size + 1))
+    chances, worst, reply = np.empty((2, payoffs.shape[1])), np.inf, np.zeros(n)
     for start in range(len(starts)):
         for i in range(size):  # x ends with each follower's best payoff
             x[i] = starts[start, i] if i < n else 0.0
         for step in range(STEPS):
-            value = _differentiate(payoffs, actions, x, utilities, system)
+            value = _differentiate(payoffs, sizes, x, chances, utilities, system)
             if step == 0:
                 for i in range(n):
                     x[n + owners[i]] += x[i] * utilities[i]
@@ -83,39 +101,64 @@ def _search(
             for i in range(size):
                 x[i] += system[i, size] * STRIDE / longest
         if worst <= level:
-            return start / len(starts) - 1.0
-    return worst
+            return worst, reply, start
+    return worst, reply, len(starts)
 
 
 @inner
 def _differentiate(
-    payoffs: Array, actions: Indices, x: Array, utilities: Array, system: Array
+    payoffs: Array, sizes: Indices, x: Array, chances: Array, utilities: Array, system: Array
 ) -> float:
     """Write the actions' utilities and their Jacobian. Return the leader's utility."""
-    size, followers = len(system), actions.shape[1]
+    size, followers, chance, weighted = len(system), len(sizes), chances[0], chances[1]
     for i in range(size):
         if x[i] == 0.0:
             x[i] = 1e-30  # so that a product can be divided by it again
         for j in range(size + 1):
             system[i, j] = 0.0
+    chance[0], count, first = 1.0, 1, size - followers
+    for f in range(followers - 1, -1, -1):
+        first -= sizes[f]
+        for a in range(sizes[f] - 1, -1, -1):
+            for k in range(count):
+                chance[a * count + k] = x[first + a] * chance[k]
+        count *= sizes[f]
     value = 0.0
-    for profile in range(len(actions)):
-        chance = 1.0
-        for f in range(followers):
-            chance *= x[actions[profile, f]]
-        value += chance * payoffs[0, profile]
-        for f in range(followers):
-            for g in range(followers):
-                if f != g:
-                    system[actions[profile, f], actions[profile, g]] += (
-                        chance * payoffs[1 + f, profile]
-                    )
+    for k in range(count):
+        value += chance[k] * payoffs[0, k]
+    before = 1
+    for f in range(followers):
+        after = count // (before * sizes[f])
+        for a in range(sizes[f]):
+            for b in range(before):
+                at = (b * sizes[f] + a) * after
+                for k in range(after):
+                    weighted[b * after + k] = chance[at + k] * payoffs[1 + f, at + k]
+            _marginals(weighted, before * after, sizes, f, system[first + a])
+        before, first = before * sizes[f], first + sizes[f]
     for i in range(size - followers):
         utilities[i] = 0.0
         for j in range(size - followers):
             system[i, j] /= x[i] * x[j]
             utilities[i] += system[i, j] * x[j] / (followers - 1)
     return value
+
+
+@inner
+def _marginals(table: Array, count: int, sizes: Indices, skipped: int, out: Array) -> None:
+    """Write a table's sum for each action of each follower but one, folding it axis by axis."""
+    first = 0
+    for g in range(len(sizes)):
+        if g != skipped:
+            count //= sizes[g]
+            for a in range(sizes[g]):
+                total = 0.0
+                for k in range(count):
+                    total += table[a * count + k]
+                out[first + a] = total
+                for k in range(count if a else 0):
+                    table[k] += table[a * count + k]
+        first += sizes[g]
 
 
 @inner

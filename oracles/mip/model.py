@@ -1,6 +1,6 @@
 """What the MIP oracle does in its helper process: solve, check, cut off false answers, repeat.
 
-Both modes minimise a cost: the leader's utility u if pessimistic, and 1 - u if optimistic.
+The cost to minimise is the leader's utility.
 """
 
 import math
@@ -11,18 +11,18 @@ import pyomo.environ as pyo
 
 from lfen.core.deadline import Deadline
 from lfen.core.polish import action_regrets, polish
-from lfen.core.tolerances import AGREEMENT, CLOSED, FEASIBILITY, TIE
-from lfen.core.verdict import COMMITTED, Verdict
-from lfen.games.errors import SolverError
+from lfen.core.tolerances import FEASIBILITY, SOLVER_GAP, TIE
+from lfen.core.verdict import COMMITTED, SOLVER
 from lfen.games.form import Form, Reply
+from lfen.oracles.contract import Goal, Minimum
 from lfen.oracles.mip import blocks
 from lfen.oracles.mip.backends import Outcome, Request, minimise
 from lfen.oracles.mip.blocks import Action, Expression
 from lfen.oracles.mip.oracle import MipOracle
 from lfen.oracles.mip.solvers import choose_solver
 
-# The solver's share of CLOSED. The rest covers the step from its solution to an exact one.
-GAP = CLOSED / 4
+# The solver's share of SOLVER_GAP. The rest covers the step from its solution to an exact one.
+GAP = SOLVER_GAP / 4
 
 # On a fixed support, regrets are multiplied by this: no solver has a tolerance below TIE.
 MAGNIFY = 4.0
@@ -31,34 +31,20 @@ MAGNIFY = 4.0
 Support = Mapping[Action, bool]
 
 
-def evaluate(
-    report: Callable[[Verdict], None],
-    oracle: MipOracle,
+def minimise_cost(
+    report: Callable[[Minimum], None],
+    solver: str,
+    pure_followers: bool,
     induced: Form,
-    pessimistic: bool,
+    goal: Goal,
     deadline: Deadline,
-    cutoff: float,
 ) -> None:
-    """Report ever narrower verdicts, until the oracle's contract is met."""
-    search = _Search(induced if pessimistic else induced.opposed(), oracle, deadline)
-    if pessimistic:
-        search.enough = cutoff
-    else:
-        search.useless = 1.0 - cutoff
-    going = True
+    """Report ever narrower intervals, until the goal is met."""
+    search, going = _Search(induced, MipOracle(solver, pure_followers), deadline), True
+    search.enough, search.useless = float(goal.enough), float(goal.useless)
     while going:
         going = search.step()
-        least, reply = max(min(search.bound, search.cost), 0.0), search.reply
-        value = -math.inf if reply is None else induced.value_and_regrets((COMMITTED, *reply))[0]
-        if least == math.inf:
-            report(Verdict(-math.inf, -math.inf, None))
-        elif not pessimistic:
-            high = min(cutoff, 1.0) if least >= search.useless else 1.0 - least
-            report(Verdict(value, max(high, value), reply))
-        elif reply is not None:
-            report(Verdict(min(least, value), value, reply))
-        else:  # pure followers may yet turn out to have no equilibrium
-            report(Verdict(-math.inf if oracle.pure_followers else least, 1.0, None))
+        report(Minimum(min(search.bound, search.cost), search.cost, search.reply, SOLVER))
 
 
 class _Search:
@@ -84,22 +70,23 @@ class _Search:
     @property
     def ceiling(self) -> float:
         """The cost above which an equilibrium would change nothing."""
-        return min(self.useless, self.cost - CLOSED / 2)
+        return min(self.useless, self.cost - SOLVER_GAP / 2)
 
     def step(self) -> bool:
         """Solve the model once. Return whether it must be solved again."""
         # With a floor under the objective, any solver stops at the first solution that reaches it.
-        floor = min(self.enough - CLOSED, 1.0)
+        floor = min(self.enough - SOLVER_GAP, 1.0)
         outcome = self._solve(self.model, self.oracle.solver, FEASIBILITY, floor)
         if outcome.bound > floor + GAP:
             self.bound = max(self.bound, min(outcome.bound, self.ceiling, self.doubt))
-        if self.bound > 1.0 + CLOSED and not self.oracle.pure_followers:
-            raise SolverError(f"solver={self.oracle.solver} found no equilibrium; try another")
+        if self.bound > 1.0 + SOLVER_GAP and not self.oracle.pure_followers:
+            self.bound = 0.0  # there always is one, so the solver has lost it
+            return False
         if not outcome.found:
             return False
         profile = blocks.solution(self.strategies)
         self._offer(profile)
-        if self.cost <= max(self.bound + CLOSED, self.enough) or not outcome.finished:
+        if self.cost <= max(self.bound + SOLVER_GAP, self.enough) or not outcome.finished:
             return False
         return self._cut_off(profile)
 
@@ -144,7 +131,7 @@ class _Search:
         regrets = action_regrets(self.form, profile)[1:]
         for action, regret in zip(list(support), regrets, strict=True):
             wider = {other: out for other, out in support.items() if other != action}
-            if regret <= AGREEMENT and wider and self._solve_on(wider)[0].bound == math.inf:
+            if regret <= 5 * SOLVER_GAP and wider and self._solve_on(wider)[0].bound == math.inf:
                 support = wider
         self.model.cuts.add(
             sum(1 - outside[action] if out else outside[action] for action, out in support.items())

@@ -1,35 +1,72 @@
 """The paper's oracle: one mixed-integer program over the followers' equilibria."""
 
 import math
+import time
 from dataclasses import dataclass
 
+from lfen.core.certify import certify
 from lfen.core.deadline import Deadline
-from lfen.core.verdict import NO_CUTOFF, Verdict
+from lfen.core.tolerances import SOLVER_GAP
+from lfen.core.verdict import COMMITTED, SOLVER, plus
 from lfen.games.form import Form
+from lfen.oracles.contract import Goal, Minimum, Oracle
 from lfen.oracles.mip.isolation import run_isolated
+
+# Payoffs of an induced game. Pyomo takes about a kilobyte for each.
+MOST_ENTRIES = 1_500_000
+# The check may take as long as the solver did, or else this many seconds.
+CHECK_SECONDS = 1.0
+SOLVER_SHARE = 0.85
+
+
+def can_model(form: Form) -> bool:
+    """Return whether the model of one commitment fits in memory."""
+    entries = (t.payoffs.size // (form.sizes[0] if t.scope[0] == 0 else 1) for t in form.terms)
+    return sum(entries) <= MOST_ENTRIES
 
 
 @dataclass(frozen=True)
-class MipOracle:
-    """Solves the model of ``lfen.oracles.mip.model`` in a helper process.
+class MipOracle(Oracle):
+    """Solves the model of ``model`` in a helper process, and has ``checker`` prove its answer.
 
     ``solver`` comes from ``choose_solver``. The model is an MILP if the game is pairwise or the
-    followers are pure, and nonconvex otherwise.
+    followers are pure, and nonconvex otherwise. Solvers admit false equilibria and lose true ones
+    beside ties, so a bound that could not be checked is marked as resting on their tolerances.
     """
 
     solver: str
     pure_followers: bool = False
+    checker: Oracle | None = None
 
     @property
     def name(self) -> str:
-        """The oracle and its solver."""
         return f"mip/{self.solver}" + ("/pure" if self.pure_followers else "")
 
-    def __call__(
-        self, induced: Form, pessimistic: bool, deadline: Deadline, cutoff: float = NO_CUTOFF
-    ) -> Verdict:
-        proven = 0.0 if pessimistic and not self.pure_followers else -math.inf
-        verdicts = [Verdict(proven, 1.0, None)]
-        arguments = (self, induced, pessimistic, deadline, cutoff)
-        run_isolated("lfen.oracles.mip.model:evaluate", arguments, deadline, verdicts.append)
-        return verdicts[-1]
+    def minimise(self, induced: Form, goal: Goal, deadline: Deadline) -> Minimum:
+        started = time.time()
+        told = self.solve(induced, goal, deadline.share(SOLVER_SHARE if self.checker else 1))
+        checked = Minimum(-math.inf)
+        if self.checker is not None:
+            seconds = max(CHECK_SECONDS, time.time() - started)
+            checked = self.checker.minimise(induced, goal, deadline.within(seconds))
+            if (
+                checked.high <= max(goal.enough, plus(checked.low, goal.resolution))
+                or checked.low >= goal.useless
+            ):
+                return checked
+        proven = told.reply and certify(induced, COMMITTED, told.reply, deadline)
+        if proven and proven.high < checked.high:
+            checked = checked._replace(high=proven.high, reply=proven.reply)
+        # Where tolerances are as large as the payoffs' differences, the solver's word is worthless.
+        trusted = min(induced.units.finest, goal.resolution * 1e6) > 1e3 * SOLVER_GAP
+        if not (trusted and checked.low < told.low <= checked.high + SOLVER_GAP):
+            return checked
+        closed = told.low + SOLVER_GAP >= checked.high
+        return checked._replace(low=checked.high if closed else told.low, rests_on=SOLVER)
+
+    def solve(self, induced: Form, goal: Goal, deadline: Deadline) -> Minimum:
+        """Return the solver's own answer, which holds only to its tolerances."""
+        found = [Minimum(-math.inf, rests_on=SOLVER)]
+        arguments = (self.solver, self.pure_followers, induced.stripped(), goal, deadline)
+        run_isolated("lfen.oracles.mip.model:minimise_cost", arguments, deadline, found.append)
+        return found[-1]

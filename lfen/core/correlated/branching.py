@@ -5,7 +5,9 @@ best response, and then on the followers' probabilities; once these are pinned, 
 is exact. On an induced game this is an oracle for any number of followers.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
@@ -14,13 +16,21 @@ from lfen.core.correlated.region import Region
 from lfen.core.correlated.relaxation import Relaxation, Relaxed
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
-from lfen.core.tolerances import TIE
-from lfen.core.verdict import NO_CUTOFF
+from lfen.core.verdict import NO_CUTOFF, Number
 from lfen.games.model import Array
+from lfen.games.rational import floats
 
 # Split on a support while the regret that it removes is this large beside the correlation that a
 # split on a probability removes. In a polymatrix game the supports settle nearly everything.
 SUPPORT_FIRST = {False: 0.07, True: 0.01}
+# Less correlation than this, in a solution found with doubles, may be rounding error.
+UNCORRELATED = 1e-8
+
+
+class Heuristic(Protocol):
+    """Offers the incumbent the equilibria that it finds near a relaxed profile."""
+
+    def __call__(self, profile: tuple[Array, ...], deadline: Deadline) -> None: ...
 
 
 class BestEquilibrium:
@@ -31,33 +41,30 @@ class BestEquilibrium:
     def __init__(
         self,
         incumbent: Incumbent,
-        heuristic: Callable[[tuple[Array, ...], int], None],
-        floor: float = NO_CUTOFF,
+        relaxation: Relaxation,
+        heuristic: Heuristic,
+        floor: Number = NO_CUTOFF,
     ) -> None:
-        """``heuristic`` gets each relaxed profile and node count. ``floor`` must be beaten."""
-        self.incumbent, self._heuristic, self.floor = incumbent, heuristic, floor
-        self.relaxation = Relaxation(incumbent.form)
-        self.bounded = 0
+        """Regions that cannot beat ``floor`` are dropped."""
+        self.incumbent, self.relaxation, self.floor = incumbent, relaxation, floor
+        self._heuristic = heuristic
 
     def roots(self) -> Iterator[Node]:
-        yield Node(1.0, (Region.whole(self.incumbent.form), None))
+        yield Node(1.0, (self.relaxation.whole, None))
 
-    def cutoff(self) -> float:
-        return max(self.floor, self.incumbent.value + 0.9 * self.incumbent.tolerance)
+    def cutoff(self) -> Number:
+        return max(self.floor, self.incumbent.cutoff())
 
     def bound(self, node: Node, deadline: Deadline) -> tuple[Node, Relaxed]:
         region, start = node.state
-        self.bounded += 1
         relaxed = self.relaxation.solve(region, deadline, self.cutoff(), start)
         return Node(min(node.bound, relaxed.bound), (region, relaxed.start)), relaxed
 
     def heuristic(self, relaxed: Relaxed, deadline: Deadline) -> None:
         if relaxed.joint is not None:
-            self._heuristic(relaxed.profile, self.bounded)
+            self._heuristic(relaxed.profile, deadline)
 
     def branch(self, node: Node, relaxed: Relaxed, deadline: Deadline) -> list[Node] | None:
-        if relaxed.joint is None:
-            return None
         parts = split(self.relaxation, node.state[0], relaxed)
         return [Node(node.bound, (part, relaxed.start)) for part in parts] or None
 
@@ -65,25 +72,34 @@ class BestEquilibrium:
 def split(relaxation: Relaxation, region: Region, relaxed: Relaxed) -> list[Region]:
     """Return two regions that cover the equilibria of one and exclude its relaxed solution.
 
-    Return none if that solution is an equilibrium itself.
+    Where doubles show no way to do so, return the region for rational arithmetic. Return none if
+    that cannot help either.
     """
-    form = relaxation.form
-    assert relaxed.joint is not None
-    regret, tangle = np.zeros((2, form.spans[-1].stop))
-    played = np.concatenate(relaxed.profile)
-    for follower in form.followers:
-        matrix, span = relaxed.joint[follower], form.spans[follower]
-        contexts, payoffs = matrix.sum(axis=0), relaxation.outcomes.payoffs[follower]
-        regret[span] = np.vdot(matrix, payoffs) - payoffs @ contexts
-        tangle[span] = np.abs(matrix - np.outer(played[span], contexts)).sum(axis=1)
-    waste = np.where(region.best, 0.0, regret * played)
-    if tangle.max() <= TIE:
-        return []
-    by_support = waste.max() > SUPPORT_FIRST[relaxation.pairwise] * tangle.max()
-    index = int(waste.argmax() if by_support else tangle.argmax())
-    player = next(p for p in form.followers if index < form.spans[p].stop)
-    action = index - form.spans[player].start
-    if by_support:
-        return [region.at_most(player, action, 0.0), region.preferring(player, action)]
-    level = 0.75 * played[index] + 0.25 * (region.low[index] + region.high[index]) / 2
-    return [region.at_most(player, action, level), region.at_least(player, action, level)]
+    form, outcomes = relaxation.form, relaxation.outcomes
+    retry = (
+        []
+        if region.rational or not relaxation.can_be_rational
+        else [replace(region, rational=True)]
+    )
+    if relaxed.joint is None:
+        return retry
+    payoffs = outcomes.exact_payoffs if region.rational else outcomes.payoffs
+    waste, tangle = np.zeros((2, form.spans[-1].stop))
+    for f in form.followers:
+        matrix, span, played = relaxed.joint[f], form.spans[f], relaxed.profile[f]
+        contexts = matrix.sum(axis=0)
+        regrets = (matrix * payoffs[f]).sum() - payoffs[f] @ contexts
+        waste[span] = floats(regrets * played) / min(1.0, 20 * form.units.grains[f])
+        tangle[span] = np.abs(matrix - played[:, None] * contexts).sum(axis=1)
+    waste[region.best] = 0.0
+    if tangle.max() <= (0.0 if region.rational else UNCORRELATED):
+        return retry
+    if waste.max() > SUPPORT_FIRST[relaxation.pairwise] * tangle.max():
+        action = int(waste.argmax())
+        return [region.at_most(action, 0.0), region.preferring(action)]
+    action = int(tangle.argmax())
+    low, high = region.low[action], region.high[action]
+    level = 0.75 * float(np.concatenate(relaxed.profile)[action]) + 0.25 * (low + high) / 2
+    if not low < level < high:
+        return retry
+    return [region.at_most(action, level), region.at_least(action, level)]

@@ -5,145 +5,202 @@ columns of its terms form a matrix with a row per own action and a column per *c
 outcome of the others. An LP row is four integers, (kind, player, i, j):
 
 - INCENTIVE: told to play i, the follower does not gain by playing j;
-- MARGINAL: term j gives action i the probability that the player's first term gives it;
-- LIFTED: restriction i, ``weights[i] @ strategy >= 0``, holds in context j too;
-- MASS: the first term's probabilities sum to at most 1.
+- MARGINAL: the contexts of segment j give action i what the player's first term gives it;
+- LOWER, UPPER: the bound on action i's probability holds in context j too;
+- CUT: limit or cut i on the commitment holds in context j too.
 """
 
-import numpy as np
-from numpy.typing import NDArray
+from functools import cached_property
 
+import numpy as np
+
+from lfen.core.correlated.region import Region
+from lfen.core.dual_simplex import AT_LEAST, EQUAL, Program
 from lfen.core.jit import kernel
 from lfen.core.tableau import Indices
 from lfen.games.form import Form
 from lfen.games.model import Array
+from lfen.games.rational import ONE, ZERO, Exact, dyadic
 
-INCENTIVE, MARGINAL, LIFTED, MASS = range(4)
+INCENTIVE, MARGINAL, LOWER, UPPER, CUT = range(5)
 
-Sparse = tuple[NDArray[np.int32], NDArray[np.int32], Array]
+# Columns of the layout, which has a row for each player.
+OFFSET, ACTIONS, CONTEXTS, FIRST_TERM, SPAN = range(5)
 
 
 class Outcomes:
-    """Index tables of one game, and its LP coefficients on request."""
+    """Index tables of one game, and its LP's rows on request."""
 
     def __init__(self, form: Form) -> None:
-        counts = [term.payoffs[0].size for term in form.terms]
-        self.starts = np.cumsum([0, *counts])
+        self.form = form
+        self.starts = np.cumsum([0, *(term.payoffs[0].size for term in form.terms)])
         self.size = int(self.starts[-1])
-        self.term = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
-        self.action = np.full((len(form.sizes), self.size), -1, np.int32)
-        self.context = np.zeros_like(self.action)
-        self.columns: list[Indices] = []
-        self.payoffs: list[Array] = []
-        self.first_contexts: list[int] = []
-        rows, homes = [(MASS, 0, 0, 0)], []
-        for player, size in enumerate(form.sizes):
-            own = [t for t, term in enumerate(form.terms) if player in term.scope]
-            columns, payoffs = [], []
-            for t in own:
-                axis = form.terms[t].scope.index(player)
-                table = form.terms[t].payoffs[axis]
-                numbers = self.starts[t] + np.arange(table.size).reshape(table.shape)
-                columns.append(np.moveaxis(numbers, axis, 0).reshape(size, -1))
-                payoffs.append(np.moveaxis(table, axis, 0).reshape(size, -1))
-            self.columns.append(np.ascontiguousarray(np.hstack(columns)))
-            self.payoffs.append(np.ascontiguousarray(np.hstack(payoffs)))
-            self.first_contexts.append(columns[0].shape[1])
-            self.action[player, self.columns[-1]] = np.arange(size)[:, None]
-            self.context[player, self.columns[-1]] = np.arange(self.columns[-1].shape[1])
-            rows += [(MARGINAL, player, a, t) for t in own[1:] for a in range(size)]
-            homes.append(own[0])
-        self.fixed_rows = np.array(rows)
+        numbers = [
+            np.broadcast_to(np.arange(a, b).reshape(term.payoffs.shape[1:]), term.payoffs.shape)
+            for a, b, term in zip(self.starts, self.starts[1:], form.terms, strict=False)
+        ]
+        parts = self._by_player(numbers)
+        self.columns = [np.hstack(own) for own in parts]
+        self.payoffs = [np.hstack(own) for own in self._by_player([t.payoffs for t in form.terms])]
         self.objective = np.zeros(self.size)
         self.objective[self.columns[0]] = self.payoffs[0]
-        offsets = np.cumsum([0, *(table.size for table in self.payoffs)])[:-1]
-        widths = [table.shape[1] for table in self.payoffs]
-        self._layout = np.column_stack([offsets, widths, homes])
-        self._flat = np.concatenate([table.ravel() for table in self.payoffs])
+        rows, segments, layout, offset = [], [(0, 0)], [], 0
+        for player, own in enumerate(parts):
+            ends = np.cumsum([part.shape[1] for part in own]).tolist()
+            layout.append((offset, len(own[0]), ends[-1], ends[0], form.spans[player].start))
+            offset += self.columns[player].size
+            for segment in zip(ends, ends[1:], strict=False):
+                rows.append(rows_of(MARGINAL, player, np.arange(len(own[0])), len(segments)))
+                segments.append(segment)
+        self.marginals = np.concatenate([np.zeros((0, 4), int), *rows])
+        self.layout, self._segments = np.array(layout), np.array(segments)
+        self._members = np.concatenate([own.ravel() for own in self.columns])
+        self._flat = np.concatenate([own.ravel() for own in self.payoffs])
 
-    def entries(self, rows: Indices, columns: Indices, weights: Array, by_row: bool) -> Sparse:
-        """Return a block of coefficients as (starts, indices, values), by row or by column."""
-        starts = np.zeros(1 + (len(rows) if by_row else len(columns)), np.int32)
-        indices = np.empty(len(rows) * len(columns), np.int32)
-        values = np.empty(len(indices))
-        _entries(
-            *(rows, self.action.take(columns, 1), self.context.take(columns, 1)),
-            *(self.term[columns], self._layout, self._flat, weights),
-            *(by_row, starts, indices, values),
-        )
-        return starts, indices[: starts[-1]], values[: starts[-1]]
-
-    def priced(self, rows: Indices, prices: Array, weights: Array) -> Array:
-        """Return the objective plus each row but MASS times its price, for every column."""
-        found = self.objective.copy()
-        for player, columns in enumerate(self.columns):
-            mine = ((rows[:, 1] == player) & (prices != 0)).nonzero()[0]
-            _price(
-                *(rows[mine], prices[mine], columns, self.payoffs[player], weights),
-                *(self.term, self._layout[player, 2], found),
-            )
+    def _by_player(self, tables: list[Array]) -> list[list[Array]]:
+        found: list[list[Array]] = [[] for _ in self.form.sizes]
+        for term, table in zip(self.form.terms, tables, strict=True):
+            for axis, player in enumerate(term.scope):
+                size = self.form.sizes[player]
+                found[player].append(np.moveaxis(table[axis], axis, 0).reshape(size, -1))
         return found
+
+    @cached_property
+    def exact_payoffs(self) -> list[Exact]:
+        """``payoffs`` in rational numbers."""
+        return [
+            np.hstack(own) for own in self._by_player([t.payoffs for t in self.form.exact.terms])
+        ]
+
+    @cached_property
+    def _incentives(self) -> Indices:
+        pairs = ((f, *np.nonzero(1 - np.eye(self.form.sizes[f]))) for f in self.form.followers)
+        return np.concatenate([self.marginals, *(rows_of(INCENTIVE, *pair) for pair in pairs)])
+
+    def every_row(self, region: Region) -> Indices:
+        """Return all the rows of a region. Only a small game has few enough."""
+        bounded = [(LOWER, a) for a in (region.low > 0).nonzero()[0].tolist()]
+        bounded += [(UPPER, a) for a in (region.high % 1 > 0).nonzero()[0].tolist()]
+        heads = [
+            (kind, p := self.form.owners[a], a - self.layout[p, SPAN], 0) for kind, a in bounded
+        ]
+        heads += [(CUT, 0, i, 0) for i in range(len(self.form.limits) + len(region.cuts))]
+        if not heads:
+            return self._incentives
+        rows = np.array(heads)
+        counts = self.layout[rows[:, 1], CONTEXTS]
+        rows = rows.repeat(counts, axis=0)
+        rows[:, 3] = np.arange(len(rows)) - (counts.cumsum() - counts).repeat(counts)
+        return np.concatenate([self._incentives, rows])
+
+    def allowed(self, region: Region) -> np.ndarray:
+        """Return which outcomes can have a positive probability."""
+        allowed = np.ones(self.size, bool)
+        for action in (region.high == 0).nonzero()[0].tolist():
+            player = self.form.owners[action]
+            allowed[self.columns[player][action - self.layout[player, SPAN]]] = False
+        return allowed
+
+    def program(self, region: Region, rows: Indices, wanted: np.ndarray) -> Program:
+        """Return the LP with these rows, over the ``wanted`` outcomes."""
+        numbers = np.concatenate(
+            [(0.0, 1.0), region.low, region.high, self.form.limits.ravel(), region.cuts.ravel()]
+        )
+        starts, indices, pairs, senses = self._entries(region, rows, wanted)
+        values = _differences(pairs, self._flat, numbers)
+        objective = np.where(wanted, self.objective, -np.inf)
+        return Program(objective, self.starts, starts, indices, values, np.zeros(len(rows)), senses)
+
+    def exact_program(self, region: Region, wanted: np.ndarray) -> tuple[Exact, Exact]:
+        """Return the objective and all rows over the ``wanted`` outcomes, in rational numbers."""
+        rows = self.every_row(region)
+        starts, indices, pairs, senses = self._entries(region, rows, wanted)
+        numbers = np.concatenate(
+            [
+                *(own.ravel() for own in self.exact_payoffs),
+                *([ZERO, ONE], dyadic(region.low), dyadic(region.high)),
+                *(self.form.exact_limits.ravel(), *region.exact_cuts),
+            ]
+        )
+        matrix, objective = np.full((len(rows), self.size), ZERO), np.full(self.size, ZERO)
+        lines = np.arange(len(rows)).repeat(np.diff(starts))
+        matrix[lines, indices] = numbers[pairs[:, 0]] - numbers[pairs[:, 1]]
+        matrix = matrix[:, wanted]
+        objective[self.columns[0]] = self.exact_payoffs[0]
+        matrix = np.concatenate([matrix[np.diff(starts) > 0], -matrix[senses == EQUAL]])
+        return objective[wanted], matrix
+
+    def _entries(self, region: Region, rows: Indices, wanted: np.ndarray) -> tuple[Indices, ...]:
+        return _entries(rows, self.layout, self._segments, self._members, wanted, region.best)
+
+
+def rows_of(kind: int, player: int, i: Indices, j: Indices | int) -> Indices:
+    """Return the rows of one kind and player for each pair of i and j."""
+    rows = np.empty((len(i), 4), int)
+    rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3] = kind, player, i, j
+    return rows
 
 
 @kernel
 def _entries(
     rows: Indices,
-    action: Indices,
-    context: Indices,
-    term: Indices,
     layout: Indices,
-    payoffs: Array,
-    weights: Array,
-    by_row: bool,
-    starts: Indices,
-    indices: Indices,
-    values: Array,
-) -> None:
-    count = 0
-    for major in range(len(starts) - 1):
-        for minor in range(len(term) if by_row else len(rows)):
-            r, c = (major, minor) if by_row else (minor, major)
-            kind, player, i, j = rows[r, 0], rows[r, 1], rows[r, 2], rows[r, 3]
-            value = 0.0
-            if kind == MASS:
-                value = 1.0 if term[c] == 0 else 0.0
-            elif kind == LIFTED:
-                if context[player, c] == j and action[player, c] >= 0:
-                    value = weights[i, action[player, c]]
-            elif action[player, c] == i:
-                if kind == MARGINAL:
-                    value = 1.0 if term[c] == j else -1.0 if term[c] == layout[player, 2] else 0.0
-                else:
-                    at, width = layout[player, 0] + context[player, c], layout[player, 1]
-                    value = payoffs[at + i * width] - payoffs[at + j * width]
-            if value != 0.0:
-                indices[count], values[count] = minor, value
+    segments: Indices,
+    members: Indices,
+    wanted: np.ndarray,
+    best: np.ndarray,
+) -> tuple[Indices, Indices, Indices, Indices]:
+    """Return sparse rows, and their senses. Each entry is a difference of two numbers.
+
+    These are counted through the payoffs, 0, 1, the lower and upper bounds, and the cuts.
+    """
+    zero, total = len(members), 0
+    for r in range(len(rows)):
+        kind, player = rows[r, 0], rows[r, 1]
+        if kind == MARGINAL:
+            total += layout[player, FIRST_TERM] + segments[rows[r, 3], 1] - segments[rows[r, 3], 0]
+        else:
+            total += layout[player, CONTEXTS if kind == INCENTIVE else ACTIONS]
+    starts, senses = np.zeros(len(rows) + 1, np.int64), np.zeros(len(rows), np.int64)
+    indices, pairs, count = np.empty(total, np.int64), np.empty((total, 2), np.int64), 0
+    for r in range(len(rows)):
+        kind, player, i, j = rows[r, 0], rows[r, 1], rows[r, 2], rows[r, 3]
+        offset, width, span = layout[player, OFFSET], layout[player, CONTEXTS], layout[player, SPAN]
+        # A deviation to a best response gains nothing and loses nothing.
+        senses[r] = (
+            EQUAL if kind == MARGINAL or (kind == INCENTIVE and best[span + j]) else AT_LEAST
+        )
+        for k in range(width if kind <= MARGINAL else layout[player, ACTIONS]):
+            at = offset + (i * width + k if kind <= MARGINAL else k * width + j)
+            own = zero + 1 if k == i else zero
+            if kind == INCENTIVE:
+                plus, minus = at, at + (j - i) * width
+            elif kind == LOWER:
+                plus, minus = own, zero + 2 + span + i
+            elif kind == UPPER:
+                plus, minus = zero + 2 + len(best) + span + i, own
+            elif kind == CUT:
+                plus, minus = zero + 2 + 2 * len(best) + i * layout[0, ACTIONS] + k, zero
+            elif k < layout[player, FIRST_TERM]:
+                plus, minus = zero, zero + 1
+            elif segments[j, 0] <= k < segments[j, 1]:
+                plus, minus = zero + 1, zero
+            else:
+                continue
+            if wanted[members[at]]:
+                indices[count], pairs[count, 0], pairs[count, 1] = members[at], plus, minus
                 count += 1
-        starts[major + 1] = count
+        starts[r + 1] = count
+    return starts, indices[:count], pairs[:count], senses
 
 
 @kernel
-def _price(
-    rows: Indices,
-    prices: Array,
-    columns: Indices,
-    payoffs: Array,
-    weights: Array,
-    term: Indices,
-    home: int,
-    found: Array,
-) -> None:
-    for r in range(len(rows)):
-        kind, i, j, price = rows[r, 0], rows[r, 2], rows[r, 3], prices[r]
-        if kind == LIFTED:
-            for a in range(len(columns)):
-                found[columns[a, j]] += price * weights[i, a]
-        elif kind != MASS:
-            for k in range(columns.shape[1]):
-                c = columns[i, k]
-                if kind == INCENTIVE:
-                    found[c] += price * (payoffs[i, k] - payoffs[j, k])
-                elif term[c] == j:
-                    found[c] += price
-                elif term[c] == home:
-                    found[c] -= price
+def _differences(pairs: Indices, payoffs: Array, numbers: Array) -> Array:
+    values, zero = np.empty(len(pairs)), len(payoffs)
+    for k in range(len(pairs)):
+        plus, minus = pairs[k, 0], pairs[k, 1]
+        if plus < zero:
+            values[k] = payoffs[plus] - payoffs[minus]
+        else:
+            values[k] = numbers[plus - zero] - numbers[minus - zero]
+    return values

@@ -1,0 +1,91 @@
+"""Small LPs over probability simplices, solved in doubles, with a bound that holds exactly."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lfen.core.dual_simplex import Program, dense_program, solve_program
+from lfen.games.form import EPSILON, distribution
+from lfen.games.model import Array
+
+_NONE = np.zeros(0)
+
+
+class Solution(NamedTuple):
+    """``bound`` is proven, and is -inf only if no point is feasible.
+
+    ``point`` is None if none was found, which with a finite bound means that doubles could not
+    tell. ``prices`` has a multiplier for each cap but the first, and then for each row.
+    """
+
+    bound: float
+    point: Array | None
+    prices: Array
+
+
+def solve(caps: Array, rows: Array, noise: float = 2 * EPSILON) -> Solution:
+    """Maximise ``min(caps @ x)`` over the distributions x with ``rows @ x >= 0``.
+
+    No entry of ``rows`` may exceed 1, and no entry may be further than ``noise`` from the truth.
+    """
+    return solve_sparse(_program(caps, rows), noise)
+
+
+def solve_sparse(program: Program, noise: float, cutoff: float = -np.inf) -> Solution:
+    """Solve a program, or stop without a point once its bound is at most ``cutoff``."""
+    point, prices = np.zeros(len(program.objective)), np.zeros(len(program.senses))
+    bound, solved = solve_program(program, noise, cutoff, point, prices)
+    return Solution(bound, point if solved else None, prices)
+
+
+def maximise(
+    caps: Array,
+    rows: Array,
+    box: tuple[Array, Array] = (_NONE, _NONE),
+    groups: np.ndarray | None = None,
+) -> tuple[float, Array]:
+    """Return ``solve``'s value and point for heuristics: -inf unless a point was found.
+
+    ``box`` holds lower and upper bounds. With ``groups``, the entries from each of these
+    positions to the next form a distribution of their own.
+    """
+    return _found(solve_sparse(_program(caps, rows, box, groups), 0.0), caps.shape[1])
+
+
+def maximise_each(
+    caps: Array, rows: Array, choices: Array, box: tuple[Array, Array] = (_NONE, _NONE)
+) -> list[tuple[float, Array]]:
+    """Solve ``maximise`` once for each row of ``choices``, with that row added to ``rows``."""
+    program = _program(caps, np.concatenate([choices, rows]), box)
+    senses = program.senses[len(caps) - 1 :][: len(choices)]
+    found = []
+    for k in range(len(choices)):
+        senses[:] = 0
+        senses[k] = 1
+        found.append(_found(solve_sparse(program, 0.0), caps.shape[1]))
+    return found
+
+
+def nearest(point: Array, rows: Array) -> Array | None:
+    """Return the distribution with ``rows @ x >= 0`` that lowers ``point``'s entries least."""
+    program = _program(np.zeros((1, len(point))), rows, (point, _NONE), yielding=True)
+    found = solve_sparse(program, 0.0).point
+    return None if found is None else distribution(found)
+
+
+def _found(solution: Solution, size: int) -> tuple[float, Array]:
+    return (-np.inf, np.zeros(size)) if solution.point is None else (solution[0], solution.point)
+
+
+def _program(
+    caps: Array,
+    rows: Array,
+    box: tuple[Array, Array] = (_NONE, _NONE),
+    groups: np.ndarray | None = None,
+    yielding: bool = False,
+) -> Program:
+    groups = np.array([0, caps.shape[1]]) if groups is None else groups
+    caps, rows = np.ascontiguousarray(caps, float), np.ascontiguousarray(rows, float)
+    return Program(
+        caps[0].copy(), groups, *dense_program(caps, rows, *box, yielding, len(groups) == 2)
+    )

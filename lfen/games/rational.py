@@ -1,0 +1,116 @@
+"""The rational number that a double stands for: the decimal or fraction that was typed."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+# An array of gmpy2's rationals. NumPy's operations work on it, without rounding.
+Exact = NDArray[Any]
+
+# A result of floating-point arithmetic may lie this many doubles away from what was meant.
+ULPS = 4
+# A simple number replaces a double only if chance would put one so near this seldom.
+COINCIDENCE = 1e-4
+# Decimals of up to this many digits survive the trip through a double.
+TYPED_DIGITS = 15
+
+ZERO, ONE = mpq(0), mpq(1)
+
+
+def written(number: float, typical: float = 0.0) -> Any:
+    """Return what a double means. ``typical`` is the size of the numbers it may be computed from.
+
+    >>> [str(written(x, 1.0)) for x in (0.1, 1 / 3, 0.1 + 0.2, 0.1 + 0.2 - 0.3)]
+    ['1/10', '1/3', '3/10', '0']
+    """
+    if number.is_integer() and abs(number) <= 2**53:
+        return mpq(int(number))
+    simple = simple_number(number, typical)
+    return mpq(repr(number)) if simple is None else simple
+
+
+def simple_number(number: float, typical: float = 0.0) -> Any:
+    """Return the short decimal or small fraction behind a double, or None if there is none."""
+    text = repr(number)
+    digits = len(text.partition("e")[0].replace(".", "").strip("-0"))
+    if digits <= TYPED_DIGITS - 3:
+        return mpq(text)
+    if digits <= TYPED_DIGITS:
+        fraction = small_fraction(number, math.ulp(number) / 2)
+        return mpq(text) if fraction is None else fraction
+    slack = ULPS * math.ulp(max(abs(number), typical))
+    fraction = small_fraction(number, slack)
+    if fraction is not None:
+        return fraction
+    short = round(number, -math.ceil(math.log10(slack / COINCIDENCE / 10)))
+    return mpq(repr(short)) if abs(short - number) <= slack else None
+
+
+def small_fraction(number: float, slack: float, coincidence: float = COINCIDENCE) -> Any:
+    """Return a convergent within ``slack`` that is too simple to be there by chance, or None."""
+    rest, before, (top, bottom) = number, (0, 1), (1, 0)
+    while True:
+        whole = math.floor(rest)
+        before, top, bottom = (top, bottom), whole * top + before[0], whole * bottom + before[1]
+        if bottom > 1e9 or bottom * bottom * slack > coincidence:
+            return None
+        if abs(number - top / bottom) <= slack:
+            return mpq(top, bottom)
+        if rest - whole < 1e-12:
+            return None
+        rest = 1 / (rest - whole)
+
+
+class Reading(dict[float, Any]):
+    """Reads one player's payoffs, each at most once."""
+
+    def __init__(self, typical: float = 0.0) -> None:
+        self.typical = typical
+
+    def __missing__(self, number: float) -> Any:
+        self[number] = written(number, self.typical)
+        return self[number]
+
+    def __call__(self, numbers: NDArray[np.float64]) -> Exact:
+        return vector([self[number] for number in numbers.ravel().tolist()]).reshape(numbers.shape)
+
+
+def typical_size(payoffs: NDArray[np.float64]) -> float:
+    """Return the median of a sample's distinct magnitudes, which a penalty does not move."""
+    sizes = np.unique(np.abs(payoffs))
+    return float(sizes[(len(sizes) - 1) // 2 if len(sizes) > 2 else -1])
+
+
+def vector(numbers: list[Any]) -> Exact:
+    """Return a list of rationals as an array."""
+    return np.fromiter(numbers, object, len(numbers))
+
+
+def exact_strategy(strategy: NDArray[Any]) -> Exact:
+    """Return the distribution that floats stand for. Rationals are returned as they are."""
+    if strategy.dtype == object:
+        return strategy
+    exact, support = np.full(len(strategy), ZERO), strategy.nonzero()[0]
+    weights = Reading()(strategy[support])
+    exact[support] = weights / weights.sum()
+    return exact
+
+
+def dyadic(numbers: NDArray[np.float64]) -> Exact:
+    """Return the doubles' own binary values."""
+    return vector([mpq(number) for number in numbers.ravel().tolist()]).reshape(numbers.shape)
+
+
+def floats(numbers: NDArray[Any]) -> NDArray[np.float64]:
+    """Return the nearest doubles."""
+    return numbers.astype(float) if numbers.dtype == object else numbers
+
+
+def fraction(number: Any) -> Fraction:
+    """Return a rational or a finite float as Python's own fraction, which mixes with floats."""
+    top, bottom = number.as_integer_ratio()
+    return Fraction(int(top), int(bottom))
