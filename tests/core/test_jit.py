@@ -1,0 +1,54 @@
+"""The disk cache of the kernels."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+SOURCES = {
+    "limits.py": "STEP = 1\n",
+    "parts.py": (
+        "import limits\n"
+        "from lfen.core.jit import inner\n"
+        "@inner\n"
+        "def part(x): return x + limits.STEP\n"
+    ),
+    "whole.py": (
+        "from lfen.core.jit import kernel\n"
+        "from parts import part\n"
+        "@kernel\n"
+        "def whole(x): return part(x)\n"
+    ),
+}
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Call the kernel in a new process. Return its value and its number of cache hits."""
+    for name, source in SOURCES.items():
+        (tmp_path / name).write_text(source)
+    script = "from whole import whole; print(whole(10), len(whole.stats.cache_hits))"
+    inherited = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+
+    def call(**changes):
+        environment = inherited | {"PYTHONPATH": os.pathsep.join(sys.path)} | changes
+        out = subprocess.check_output(
+            [sys.executable, "-B", "-c", script], cwd=tmp_path, env=environment
+        )
+        return tuple(map(int, out.split()))
+
+    return call
+
+
+def test_the_cache_serves_until_a_constant_or_a_callee_changes(run, tmp_path):
+    assert [run(), run()] == [(11, 0), (11, 1)]
+    (tmp_path / "limits.py").write_text("STEP = 2\n")
+    assert run() == (12, 0)
+    (tmp_path / "parts.py").write_text(SOURCES["parts.py"].replace("+", "*"))
+    assert run() == (20, 0)
+
+
+def test_kernels_run_where_no_folder_is_writable(run, tmp_path):
+    (blocked := tmp_path / "__pycache__").touch()  # a file stops even root
+    assert run(HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == (11, 0)
