@@ -9,7 +9,6 @@ import contextlib
 import os
 import pickle
 import queue
-import subprocess
 import sys
 import sysconfig
 import tempfile
@@ -19,8 +18,9 @@ from pathlib import Path
 from typing import IO, Any, cast
 
 from lfen.core.deadline import Deadline
+from lfen.core.processes import spawn
 from lfen.games.errors import SolverError
-from lfen.oracles.mip.helper import DONE, FAILED, REPORT
+from lfen.oracles.mip.helper import DONE, FAILED, REPORT, serve
 
 # Seconds past the deadline that a solver has to stop by itself and hand in its answer.
 GRACE = 1.5
@@ -28,11 +28,7 @@ GRACE = 1.5
 # The caller wakes this often, as not every system interrupts a wait for Ctrl-C.
 WAKE = 0.2
 
-_HERE = Path(__file__).absolute().parent
-_START = (
-    "import sys; sys.path[:] = sys.argv[1:]; from lfen.oracles.mip.helper import serve; serve()"
-)
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_WATCHDOG = str(Path(__file__).absolute().with_name("watchdog.py"))
 
 _living: set["_Helper"] = set()
 _idle: list["_Helper"] = []
@@ -72,11 +68,10 @@ class _Helper:
 
     def __init__(self) -> None:
         folder = tempfile.mkdtemp(prefix="lfen-")
-        imports = [str(Path(path).absolute()) for path in (str(_HERE.parents[2]), *sys.path)]
-        environment = os.environ | _ONE_THREAD | {"PATH": program_path(), "TMPDIR": folder}
-        self.process = _spawn(["-c", _START, *imports], subprocess.PIPE, folder, environment)
-        watch = ["-I", "-S", str(_HERE / "watchdog.py"), str(self.process.pid), folder]
-        self.watchdog = _spawn(watch, subprocess.DEVNULL, None, None)
+        environment = {"PATH": program_path(), "TMPDIR": folder}
+        self.process = spawn(f"from {serve.__module__} import serve; serve()", folder, environment)
+        watch = f"runpy.run_path({_WATCHDOG!r})['watch']({self.process.pid}, {folder!r})"
+        self.watchdog = spawn(f"import runpy; {watch}")
         self.jobs = cast(IO[bytes], self.process.stdin)
         self.answers = cast(IO[bytes], self.process.stdout)
         self.lifeline = cast(IO[bytes], self.watchdog.stdin)
@@ -119,27 +114,13 @@ class _Helper:
         """End the helper and its children, and wait until they are gone."""
         _living.discard(self)
         self.lifeline.close()
+        self.watchdog.wait()  # first, since it finds the children through their parent
         self.process.kill()
-        self.watchdog.wait()
         self.process.wait()
         self.answers.close()
+        cast(IO[bytes], self.watchdog.stdout).close()
         with contextlib.suppress(OSError):  # part of a job was still unsent
             self.jobs.close()
-
-
-def _spawn(
-    arguments: list[str], output: int, folder: str | None, environment: dict[str, str] | None
-) -> "subprocess.Popen[bytes]":
-    """Start Python in a session of its own, out of reach of the terminal's Ctrl-C."""
-    return subprocess.Popen(
-        [sys.executable, *arguments],
-        stdin=subprocess.PIPE,
-        stdout=output,
-        stderr=subprocess.DEVNULL,
-        cwd=folder,
-        env=environment,
-        start_new_session=True,
-    )
 
 
 def _take_helper() -> _Helper:

@@ -1,10 +1,10 @@
 import os
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from survivors import assert_all_end
 
 from lfen.core.deadline import Deadline
 from lfen.games.errors import SolverError
@@ -17,24 +17,6 @@ def reports(job, seconds=30):
     found = []
     run_isolated(f"isolated_jobs:{job}", (), Deadline.after(seconds), found.append)
     return found
-
-
-def running(pid):
-    try:
-        os.kill(pid, 0)
-        with open(f"/proc/{pid}/stat") as status:  # noqa: PTH123
-            return status.read().rpartition(") ")[2][0] != "Z"
-    except ProcessLookupError:
-        return False
-    except FileNotFoundError:
-        return True
-
-
-def assert_all_end(pids):
-    patience = Deadline.after(20)
-    while any(map(running, pids)) and not patience.passed():
-        time.sleep(0.02)
-    assert pids and not any(map(running, pids))
 
 
 def test_a_helper_is_silent_and_outlasts_the_thread_that_used_it(capfd):
