@@ -1,6 +1,7 @@
 """Hands a Pyomo model to a solver and reads what it proved. Only helper processes import this."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondi
 from pyomo.contrib.solver.solvers.gurobi.gurobi_direct_minlp import GurobiDirectMINLP
 from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
+from pyomo.solvers.plugins.solvers.cplex_direct import CPLEXDirect
 
 from lfen.core.deadline import Deadline
 from lfen.core.tolerances import FEASIBILITY
@@ -24,7 +26,7 @@ tee.OVERRIDE_CAPTURE_OUTPUT = CaptureOutputMode.DISABLE
 # Time set aside for each constraint where Pyomo translates the model after the limit is fixed.
 SECONDS_PER_ROW = 1e-4
 
-# CBC prints the bound of an unfinished search to three decimals.
+# CBC prints the bound of an unfinished search to three decimals, or to six digits.
 CBC_ROUNDING = 1e-3
 
 # CPLEX's status when time runs out before a first solution, which Pyomo calls an error.
@@ -180,7 +182,7 @@ def _cplex(model: pyo.Model, request: Request) -> Outcome:
         "simplex_tolerances_feasibility": request.feasibility,
         "simplex_tolerances_optimality": FEASIBILITY,
     }
-    return _solve_legacy("cplex_direct", model, options)
+    return _solve_legacy(pyo.SolverFactory("cplex_direct"), model, options)
 
 
 def _cbc(model: pyo.Model, request: Request) -> Outcome:
@@ -195,21 +197,29 @@ def _cbc(model: pyo.Model, request: Request) -> Outcome:
         "primalTolerance": request.feasibility,
         "dualTolerance": FEASIBILITY,
     }
-    outcome = _solve_legacy("cbc", model, options | request.caution("cbc"))
+    solver = pyo.SolverFactory("cbc")
+    outcome = _solve_legacy(solver, model, options | request.caution("cbc"))
     if not outcome.finished:
-        return Outcome(outcome.bound - CBC_ROUNDING, outcome.found)
+        return Outcome(cbc_bound(solver._log), outcome.found)
     if not outcome.found:  # CBC also says "infeasible" when time runs out in its preprocessing
         return NOTHING if limit.passed() else outcome
     cost = pyo.value(model.objective)  # the bound that CBC prints ignores the gaps
     return Outcome(cost - max(request.absolute_gap, request.relative_gap * abs(cost)), True, True)
 
 
+def cbc_bound(log: str) -> float:
+    """Return the bound of an unfinished search, which Pyomo misses in the log of newer CBCs."""
+    printed = re.search(r"^Lower bound:\s+(-?[\d.]+(?:e[-+]?\d+)?)\s*$", log, re.MULTILINE)
+    bound = _bound(float(printed[1])) if printed else -math.inf
+    return bound - CBC_ROUNDING * max(1.0, abs(bound) / 100)
+
+
 def _other(name: str, model: pyo.Model, request: Request) -> Outcome:
-    seconds = _seconds(request, model.nconstraints())
+    solver, seconds = pyo.SolverFactory(name), _seconds(request, model.nconstraints())
     if name == "baron":
         gaps = {"EpsA": request.absolute_gap, "EpsR": request.relative_gap}
-        return _solve_legacy(name, model, {"MaxTime": seconds, **gaps})
-    return _solve_legacy(name, model, {}, max(1, int(seconds)))
+        return _solve_legacy(solver, model, {"MaxTime": seconds, **gaps})
+    return _solve_legacy(solver, model, {}, max(1, int(seconds)))
 
 
 def _seconds(request: Request, rows: int) -> float:
@@ -242,13 +252,15 @@ def _solve(
 
 
 def _solve_legacy(
-    name: str, model: pyo.Model, options: dict[str, Any], seconds: int | None = None
+    solver: Any, model: pyo.Model, options: dict[str, Any], seconds: int | None = None
 ) -> Outcome:
     """Solve through Pyomo's older interface, the only one that most solvers have."""
-    solver = pyo.SolverFactory(name)
     results = solver.solve(model, options=options, timelimit=seconds, load_solutions=False)
     ending, endings = results.solver.termination_condition, pyo.TerminationCondition
-    if name == "cplex_direct" and solver._solver_model.solution.get_status() == CPLEX_NO_TIME:
+    if (
+        isinstance(solver, CPLEXDirect)
+        and solver._solver_model.solution.get_status() == CPLEX_NO_TIME
+    ):
         return NOTHING
     if ending in (endings.infeasible, endings.infeasibleOrUnbounded):
         return INFEASIBLE

@@ -1,11 +1,14 @@
+import math
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from lfen.core.deadline import Deadline
 from lfen.games.errors import InputError
 from lfen.oracles.mip import solvers
+from lfen.oracles.mip.isolation import run_isolated
 from lfen.oracles.mip.solvers import choose_solver
 
 
@@ -47,3 +50,34 @@ assert "pyomo" not in sys.modules
     subprocess.run(
         [sys.executable, "-c", script], check=True, cwd=Path(solvers.__file__).parents[3]
     )
+
+
+# Stands in for the program. Its log has the form that cbcbox 2.935 prints at a time limit.
+NEW_CBC = """#!{python}
+import sys
+if "-solu" in sys.argv:
+    with open(sys.argv[sys.argv.index("-solu") + 1], "w") as file:
+        print("Stopped on time - objective value 1.00000000", file=file)
+    print("Result - Stopped on time limit\\nObjective value:                1\\n{line}")
+else:
+    print("Version: 2.10.12")
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a script")
+@pytest.mark.parametrize(
+    ("line", "low", "high"),
+    [
+        ("Lower bound:                    -6.83793", -6.84, -6.837935),
+        ("Lower bound:                    -1.23457e+06", -1234600, -1234575),
+        ("Lower bound:                    1e+50", -math.inf, -math.inf),
+        ("", -math.inf, -math.inf),
+    ],
+)
+def test_the_bound_of_a_stopped_cbc_is_kept_and_rounded_down(tmp_path, line, low, high):
+    program = tmp_path / "cbc"
+    program.write_text(NEW_CBC.format(python=sys.executable, line=line))
+    program.chmod(0o755)
+    bounds = []
+    run_isolated("stopped_cbc:bound", (str(program),), Deadline.after(120), bounds.append)
+    assert low <= bounds[0] <= high
