@@ -3,7 +3,10 @@
 import multiprocessing
 import os
 import signal
+import subprocess
+import sys
 import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -79,7 +82,43 @@ def test_a_dask_cluster_gives_the_local_answer_though_a_worker_is_killed():
     assert remote == answer("blackbox")
 
 
-def test_dask_starts_a_cluster_of_its_own():
+def test_dask_starts_a_silent_cluster_from_a_script_without_a_main_guard(tmp_path):
     pytest.importorskip("distributed")
-    assert answer("local", parallel="dask", n_jobs=2) == answer("local")
-    assert not multiprocessing.active_children()
+    lfen.save(GAME, tmp_path / "game.json")
+    settings = {"method": "local", "seed": 4, "time_limit": 300, **RUNS["local"]}
+    (tmp_path / "script.py").write_text(
+        f"import sys; sys.path[:0] = {sys.path!r}\n"
+        "import lfen\n"
+        f"print(lfen.solve(lfen.load('game.json'), parallel='dask', n_jobs=2, **{settings}).value)"
+    )
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True)
+    assert done.stderr == b""
+    assert float(done.stdout) == answer("local")[0]
+
+
+@pytest.mark.parametrize("dask", [False, True])
+def test_a_late_worker_costs_only_its_own_answer(dask):
+    if dask:
+        pytest.importorskip("distributed")
+    main = os.getpid()
+
+    def hang_on_one(form, task):
+        if os.getpid() == main:
+            return "given up"
+        if task == 1:
+            time.sleep(600)
+        return task
+
+    incumbent = Incumbent(Form.of(GAME), gap=0)
+    with Workers(incumbent, Deadline.after(300), 2, dask, None) as workers:
+        arrivals = workers._arrivals
+
+        def time_runs_out_after_two(*given):
+            for count, arrival in enumerate(arrivals(*given), 1):
+                if count == 2:
+                    workers._last_call = Deadline.after(0)
+                yield arrival
+
+        workers._arrivals = time_runs_out_after_two
+        assert list(workers.run(hang_on_one, [1, 2, 3])) == ["given up", 2, 3]
+    assert "missed the time limit" in incumbent.notes[0]

@@ -1,0 +1,61 @@
+"""Workers of a Dask cluster: the user's, or one that lives as long as the run."""
+
+import contextlib
+import importlib.util
+from typing import Any
+
+import joblib
+
+from lfen.core.dask_cluster import own_cluster
+from lfen.core.deadline import Deadline
+from lfen.games.errors import InputError, SolverError
+from lfen.games.form import Form
+
+CONNECT_SECONDS = 10
+# A scheduler that does not answer our goodbye must not hold up Ctrl-C.
+CLOSE_SECONDS = 0.5
+
+
+class DaskWorkers:
+    """A connection to the ``scheduler``, or without one to a new cluster of ``n_jobs`` workers."""
+
+    def __init__(self, form: Form, n_jobs: int, scheduler: str | None, last_call: Deadline) -> None:
+        if importlib.util.find_spec("distributed") is None:
+            raise InputError("parallel=dask needs Dask: pip install 'lfen[dask]'")
+        self.form, self.last_call = form, last_call
+        self._backend: Any = None
+        with contextlib.ExitStack() as cleanup:
+            try:
+                address = None if scheduler else cleanup.enter_context(own_cluster(n_jobs))
+                from distributed import Client  # loads while the cluster starts
+
+                self._client = Client(
+                    address() if address else scheduler,
+                    timeout=min(CONNECT_SECONDS, last_call.left()),
+                    set_as_default=False,
+                )
+            except (OSError, ValueError, RuntimeError) as error:
+                where = f"at {scheduler}" if scheduler else "on this machine"
+                raise SolverError(f"cannot reach a Dask scheduler {where}: {error}") from error
+            self._cleanup = cleanup.pop_all()
+
+    def start(self, calls: list[Any], **options: Any) -> tuple[joblib.Parallel, Any]:
+        """Hand out joblib's calls. Return the ``Parallel`` and its generator of answers."""
+        if self._backend is None:
+            try:
+                self._client.wait_for_workers(1, timeout=self.last_call.left())
+            except TimeoutError as error:
+                raise SolverError("the Dask cluster had no worker within the time limit") from error
+            with joblib.parallel_config("dask", client=self._client, scatter=[self.form]) as config:
+                self._backend = config["backend"]
+        parallel = joblib.Parallel(-1, backend=self._backend, **options)
+        return parallel, parallel(calls)
+
+    def forget_game(self) -> None:
+        """Send the game again with the next tasks, as it may have been lost with a worker."""
+        self._backend = None
+
+    def close(self) -> None:
+        """Disconnect, and end the cluster if it is ours."""
+        with self._cleanup, contextlib.suppress(TimeoutError):
+            self._client.close(timeout=CLOSE_SECONDS)
