@@ -20,6 +20,7 @@ from omegaconf.errors import OmegaConfBaseException
 from lfen.cli import INTERRUPTED, schema
 from lfen.cli.arguments import explain, prepared
 from lfen.cli.console import complain
+from lfen.cli.flags import check_flags, plain_help
 from lfen.cli.single import run_single
 from lfen.cli.sweep import summarised
 from lfen.cli.sweep_job import run_sweep_job
@@ -38,7 +39,9 @@ def main() -> None:
     with _stoppable(), _reported(), env_override({"HYDRA_FULL_ERROR": "1"}), summarised():
         schema.register()
         sys.argv[1:] = map(prepared, sys.argv[1:])
-        hydra.main("pkg://lfen.conf", "config", version_base="1.3")(task)()
+        with plain_help():
+            check_flags()
+            hydra.main("pkg://lfen.conf", "config", version_base="1.3")(task)()
 
 
 def task(config: DictConfig) -> float | None:

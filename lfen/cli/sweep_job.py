@@ -38,7 +38,7 @@ def run_sweep_job(config: DictConfig) -> float | None:
         if recalled is None:
             _keep(finished, result)
         save_answer(result, config)
-        if config.report:
+        if config.report and not result.interrupted:
             save_report(result, request.game)
     except Exception as error:
         row = dataclasses.replace(row, status="failed", reason=_reason(error))

@@ -7,9 +7,11 @@ import select
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
+from survivors import loading
 
 import lfen
 
@@ -37,6 +39,17 @@ def test_a_signal_saves_the_answer_that_the_progress_bar_showed(start, number):
     assert result.value >= float(shown[1]) - 1e-3
     assert str(result) in out
     assert b"Traceback" not in seen
+
+
+def test_ctrl_c_is_quiet_while_the_joblib_launcher_starts_its_workers(start):
+    pytest.importorskip("hydra_plugins.hydra_joblib_launcher")
+    process = start("-m", "seed=0,1", "hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
+    while not loading(process):
+        assert process.poll() is None
+        time.sleep(0.02)
+    os.killpg(process.pid, signal.SIGINT)
+    _, err = process.communicate(timeout=120)
+    assert (process.returncode, err) == (130, "lfen: interrupted\n")
 
 
 def full_disk(*_):

@@ -140,3 +140,19 @@ def test_slurm_is_asked_for_what_a_job_needs(command):
     assert launcher["_target_"].endswith("SlurmLauncher")
     assert launcher["cpus_per_task"] == 4
     assert launcher["timeout_min"] * 60 - launcher["signal_delay_s"] > 1.1 * 600 + 5
+
+
+def test_slurm_without_slurm_names_the_rehearsal(run, monkeypatch, tmp_path):
+    pytest.importorskip("hydra_plugins.hydra_submitit_launcher")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    status, _, err = run("hydra/launcher=slurm")
+    assert status == 2
+    assert "slurm_local" in err
+
+
+def test_a_launcher_that_cannot_start_gives_its_reason(run):
+    pytest.importorskip("hydra_plugins.hydra_joblib_launcher")
+    status, _, err = run("hydra/launcher=joblib", "hydra.launcher.n_jobs=0")
+    assert status == 1
+    assert "could not start" in err
+    assert "n_jobs == 0" in err

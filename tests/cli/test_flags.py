@@ -1,0 +1,36 @@
+import argparse
+
+import pytest
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("-m game.actions=5,7 --cfg job", "drop -m"),
+        ("--info --run", "--run and --info"),
+        ("--resolve", "needs --cfg"),
+        ("--config-path mine.yaml", "takes a folder"),
+        ("--experimental-rerun gone.pickle", "not supported"),
+        ("--shell-completion", "install="),
+        ("--shell-completion install=csh", "bash, fish or zsh"),
+    ],
+)
+def test_flags_that_cannot_work_are_refused(command, arguments, message):
+    status, _, err = command(*arguments.split())
+    assert status == 2
+    assert message in err
+
+
+def test_the_command_starts_where_argparse_checks_help_as_in_python_3_14(command, monkeypatch):
+    add_action = argparse.ArgumentParser._add_action
+
+    def checked(parser, action):
+        parser._get_formatter()._expand_help(action)
+        assert isinstance(action.help, str), "badly formed help string"
+        return add_action(parser, action)
+
+    monkeypatch.setattr(argparse.ArgumentParser, "_add_action", checked)
+    status, out, _ = command("--hydra-help")
+    assert status == 0
+    assert "Uninstall shell completion" in out
+    assert "add_argument" not in vars(argparse.ArgumentParser)
