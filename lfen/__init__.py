@@ -1,8 +1,12 @@
 """What a leader should commit to when several followers react with a Nash equilibrium."""
 
+import contextlib
 import importlib
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lfen.games.bayesian import bayesian
+from lfen.games.choices import Limit
 from lfen.games.convert import convert
 from lfen.games.errors import InputError, LfenError, SolverError
 from lfen.games.formats import load, save
@@ -21,10 +25,12 @@ __all__ = [
     "InputError",
     "Interrupted",
     "LfenError",
+    "Limit",
     "NormalFormGame",
     "PolymatrixGame",
     "Result",
     "SolverError",
+    "bayesian",
     "convert",
     "evaluate",
     "generate",
@@ -35,9 +41,23 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return _version()
     if name not in _ON_DEMAND:
         raise AttributeError(f"module 'lfen' has no attribute {name!r}")
     return getattr(importlib.import_module(_ON_DEMAND[name]), name)
+
+
+def _version() -> str:
+    """Return the version in pyproject.toml, which an installed package has in its metadata."""
+    import tomllib
+    from importlib import metadata
+
+    with contextlib.suppress(OSError, KeyError, tomllib.TOMLDecodeError):
+        text = (Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8")
+        if (project := tomllib.loads(text)["project"])["name"] == "lfen":
+            return project["version"]
+    return metadata.version("lfen")
 
 
 def __dir__() -> list[str]:

@@ -6,7 +6,8 @@ import numpy as np
 
 from lfen.games.errors import InputError
 from lfen.games.formats.labels import distinct
-from lfen.games.model import Game, Leader, NormalFormGame, PolymatrixGame, check_shape
+from lfen.games.model import Game, Leader, NormalFormGame, PolymatrixGame
+from lfen.games.sizes import check_shape
 
 
 def convert(obj: Any, leader: Leader = None) -> Game:

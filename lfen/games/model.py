@@ -2,9 +2,9 @@
 
 import copy
 import hashlib
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from numbers import Integral
 from types import MappingProxyType
@@ -13,13 +13,17 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lfen.games.choices import Limit, lever_bounds
 from lfen.games.errors import InputError
+from lfen.games.names import listed, unknown_action
+from lfen.games.sizes import check_shape
 
 Array = NDArray[np.float64]
 Leader = int | str | None
 
 # Sums and differences of payoffs must stay finite.
 LARGEST_PAYOFF = 1e300
+_MOST_SHOWN_SIZES = 12
 
 
 class Position(int):
@@ -27,9 +31,12 @@ class Position(int):
 
 
 class Game(ABC):
-    """What both classes share: named players and actions, and who leads."""
+    """What both classes share: named players and actions, who leads, and what it may choose."""
 
     kind: ClassVar[str]
+    limits: tuple[Limit, ...] = ()
+    # What was assumed in reading the game, in sentences for the user.
+    notes: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -53,23 +60,99 @@ class Game(ABC):
             for names, size, player in zip(actions, shape, self.players, strict=True)
         )
         self.leader = _position(leader, self.players)
+        self._levers: dict[str, tuple[float, float]] = {}
 
     @property
     def followers(self) -> tuple[int, ...]:
         """The positions of the followers, in player order."""
         return tuple(p for p in range(len(self.shape)) if p != self.leader)
 
+    @property
+    def levers(self) -> Mapping[str, tuple[float, float]]:
+        """The bounds of the leader's actions that are levers, in the game's order."""
+        return MappingProxyType(self._levers)
+
     def with_leader(self, leader: Leader) -> Self:
         """Return the same game, led by the player with this name or position."""
+        position = _position(leader, self.players)
+        if position != self.leader and (self.limits or self.levers):
+            raise InputError(
+                f"{self.players[position]!r} cannot lead, since the game's limits and levers are "
+                f"on the actions of {self.players[self.leader]!r}: choose the leader first, in a "
+                "game without them, and then add that player's own"
+            )
+        return self._changed(leader=position)
+
+    def with_limits(self, *limits: Limit) -> Self:
+        """Return the same game with these limits on the leader, besides those that it has."""
+        known = dict.fromkeys(self.actions[self.leader])
+        for limit in limits:
+            if not isinstance(limit, Limit):
+                raise InputError(
+                    f"with_limits takes lfen.Limit objects, not a {type(limit).__name__}"
+                )
+            self._check_known(limit.weights, known, f"the limit {limit.label!r}")
+        names = Counter(limit.name for limit in (*self.limits, *limits) if limit.name)
+        if repeated := [name for name, count in names.items() if count > 1]:
+            raise InputError(
+                f"two limits are named {repeated[0]!r}; to replace one, "
+                f"call without_limits({repeated[0]!r}) first"
+            )
+        return self._changed(limits=(*self.limits, *limits))
+
+    def without_limits(self, *labels: str) -> Self:
+        """Return the same game without the limits of these labels."""
+        known = [limit.label for limit in self.limits]
+        for label in labels:
+            if label not in known:
+                raise InputError(
+                    f"there is no limit {label!r}; the game has {listed(known) or 'none'}"
+                )
+        return self._changed(limits=tuple(x for x in self.limits if x.label not in labels))
+
+    def with_levers(self, levers: Mapping[str, tuple[float, float]]) -> Self:
+        """Return the same game with these actions of the leader as quantities (low, high).
+
+        A lever's payoffs are per unit. The actions that are left, if any, form a distribution.
+        """
+        if not isinstance(levers, Mapping):
+            raise InputError("with_levers takes a dictionary from an action's name to (low, high)")
+        known = dict.fromkeys(self.actions[self.leader])
+        given = {str(name): bounds for name, bounds in levers.items()}
+        self._check_known(given, known, "a lever")
+        bounds = self._levers | {name: lever_bounds(name, pair) for name, pair in given.items()}
+        return self._changed(_levers={name: bounds[name] for name in known if name in bounds})
+
+    def with_notes(self, *notes: str) -> Self:
+        """Return the same game with these notes, besides those that it has."""
+        return self._changed(notes=tuple(dict.fromkeys((*self.notes, *notes))))
+
+    def _check_known(self, names: Iterable[str], known: Collection[str], what: str) -> None:
+        for name in names:
+            if name not in known:
+                raise unknown_action(what, name, self.players[self.leader], known)
+
+    def _changed(self, **attributes: object) -> Self:
         other = copy.copy(self)
-        other.leader = _position(leader, self.players)
-        other.__dict__.pop("fingerprint", None)
+        vars(other).update(attributes)
+        vars(other).pop("fingerprint", None)
         return other
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the class, the payoffs and the leader. Names do not enter it."""
+        """A hash of the class, payoffs, leader, limits and levers. Names do not enter it."""
         digest = hashlib.sha256(repr((self.kind, self.shape, self.leader)).encode())
+        if self.limits or self.levers:
+            position = {name: a for a, name in enumerate(self.actions[self.leader])}
+            rows = sorted(
+                (
+                    sorted((position[name], w) for name, w in limit.weights.items() if w),
+                    limit.bounds,
+                )
+                for limit in self.limits
+            )
+            levers = [(position[name], bounds) for name, bounds in self.levers.items()]
+            digest.update(repr((rows, levers)).encode())
         for player, scope, table in self.tables():
             digest.update(repr((player, scope)).encode())
             digest.update(np.ascontiguousarray(table + 0.0, dtype="<f8").data)  # -0.0 becomes 0.0
@@ -81,10 +164,12 @@ class Game(ABC):
 
     @abstractmethod
     def payoff_range(self, player: int) -> tuple[float, float]:
-        """Return the least and the most that the player can get."""
+        """Return the least and the most that the player can get when all play one action."""
 
     def __repr__(self) -> str:
         size = "x".join(map(str, self.shape))
+        if len(self.shape) > _MOST_SHOWN_SIZES:
+            size = f"of {len(self.shape):,} players"
         return f"<{type(self).__name__} {size}, led by {self.players[self.leader]!r}>"
 
 
@@ -143,6 +228,9 @@ class PolymatrixGame(Game):
             raise InputError("a polymatrix game is a dictionary from pairs (i, j) to matrices")
         checked = {_pair(key): _numbers(m, f"matrix {key}") for key, m in matrices.items()}
         self._matrices = dict(sorted(checked.items()))
+        self._owned: dict[int, list[Array]] = defaultdict(list)
+        for (player, _), matrix in self._matrices.items():
+            self._owned[player].append(matrix)
         super().__init__(_sizes(self._matrices, actions), leader, players, actions, title)
 
     @property
@@ -154,7 +242,7 @@ class PolymatrixGame(Game):
         return ((pair[0], pair, matrix) for pair, matrix in self._matrices.items())
 
     def payoff_range(self, player: int) -> tuple[float, float]:
-        own = [matrix for (i, _), matrix in self._matrices.items() if i == player]
+        own = self._owned.get(player, [])
         least = np.min(sum(matrix.min(axis=1) for matrix in own))
         most = np.max(sum(matrix.max(axis=1) for matrix in own))
         return float(least), float(most)
@@ -163,57 +251,27 @@ class PolymatrixGame(Game):
         """Return the expanded game, for export. Its size is exponential in the players."""
         check_shape(self.shape, "the expanded game")
         payoffs = np.zeros((len(self.shape), *self.shape))
+        # Payoffs between followers do not grow with a lever, so only the other actions carry them.
+        carries = np.array([name not in self.levers for name in self.actions[self.leader]])
+        carries = carries.reshape([-1 if p == self.leader else 1 for p in range(len(self.shape))])
         for (i, j), matrix in self._matrices.items():
             axes = [size if p in (i, j) else 1 for p, size in enumerate(self.shape)]
-            payoffs[i] += (matrix if i < j else matrix.T).reshape(axes)
-        return NormalFormGame(
+            table = (matrix if i < j else matrix.T).reshape(axes)
+            if self.leader not in (i, j) and matrix.any() and not carries.any():
+                raise InputError(
+                    "this game has no normal form: all of the leader's actions are levers, so "
+                    f"none can carry what {self.players[i]!r} gets against {self.players[j]!r}; "
+                    "give the leader one more action, with payoffs of 0"
+                )
+            payoffs[i] += table if self.leader in (i, j) else table * carries
+        expanded = NormalFormGame(
             payoffs,
             Position(self.leader),
             players=self.players,
             actions=self.actions,
             title=self.title,
         )
-
-
-# 400 MB as doubles, and over a hundred times the largest game of the paper.
-MOST_PAYOFFS = 50_000_000
-# Every action has a name, which costs far more memory than a payoff.
-MOST_ACTIONS = 1_000_000
-# A complete polymatrix game of this many players has about 90,000 matrices.
-MOST_PLAYERS = 300
-# A player takes an axis, and parts of NumPy stop at 32.
-MOST_NORMAL_FORM_PLAYERS = 30
-
-
-def check_size(payoffs: int, what: str) -> None:
-    """Refuse a game of more than MOST_PAYOFFS payoffs. Call it before allocating."""
-    if payoffs > MOST_PAYOFFS:
-        raise InputError(
-            f"{what} would have about 10^{math.log10(payoffs):.0f} payoffs; "
-            f"the limit is {MOST_PAYOFFS:,}"
-        )
-
-
-def check_players(players: int, what: str, most: int = MOST_PLAYERS) -> None:
-    """Refuse a game of too few or too many players."""
-    if not 2 <= players <= most:
-        raise InputError(f"{what} needs from 2 to {most} players, not {players}")
-
-
-def check_actions(shape: Sequence[int], what: str) -> None:
-    """Refuse action counts that no game of either class may have."""
-    check_players(len(shape), what)
-    if min(shape) < 1:
-        raise InputError(f"every player of {what} needs at least one action")
-    if sum(shape) > MOST_ACTIONS:
-        raise InputError(f"{what} has too many actions; the limit is {MOST_ACTIONS:,} in all")
-
-
-def check_shape(shape: Sequence[int], what: str) -> None:
-    """Refuse action counts that no normal-form game may have. Call it before allocating."""
-    check_actions(shape, what)
-    check_size(len(shape) * math.prod(shape), what)
-    check_players(len(shape), what, MOST_NORMAL_FORM_PLAYERS)
+        return expanded.with_levers(self.levers).with_limits(*self.limits).with_notes(*self.notes)
 
 
 def default_actions(shape: Sequence[int]) -> list[list[str]]:
@@ -317,6 +375,6 @@ def _position(leader: Leader, players: tuple[str, ...]) -> int:
         if position is not None:
             return position
     raise InputError(
-        f"leader={leader!r} is no player: give one of {', '.join(map(repr, players))}, "
+        f"leader={leader!r} is no player: give one of {listed(players)}, "
         f"or a position from 0 to {len(players) - 1}"
     )

@@ -13,9 +13,10 @@ LARGEST_RESIDUAL = 1e-10
 def as_polymatrix(game: NormalFormGame) -> PolymatrixGame | None:
     """Return the polymatrix game with the same payoffs up to rounding, if there is one.
 
-    Two-player games give None: they gain nothing from the other class.
+    Two-player games give None: they gain nothing from the other class. So do games with levers,
+    which scale all payoffs in normal form, but not those between followers in a polymatrix game.
     """
-    if len(game.shape) < 3:
+    if len(game.shape) < 3 or game.levers:
         return None
     matrices = {}
     for player, table in enumerate(game.payoffs):
@@ -24,13 +25,14 @@ def as_polymatrix(game: NormalFormGame) -> PolymatrixGame | None:
         if parts is None:
             return None
         matrices.update({(player, others[k]): matrix for k, matrix in parts.items()})
-    return PolymatrixGame(
+    found = PolymatrixGame(
         matrices,
         Position(game.leader),
         players=game.players,
         actions=game.actions,
         title=game.title,
     )
+    return found.with_limits(*game.limits).with_notes(*game.notes)
 
 
 def _tolerance(game: NormalFormGame, player: int) -> float:

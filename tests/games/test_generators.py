@@ -11,7 +11,7 @@ from lfen.games.generators import GENERATORS, generate
 from lfen.games.generators.functions import FAMILIES, INCREASING
 from lfen.games.generators.graphs import NEIGHBOURS, REWIRING, draw_graph
 
-GAMUT = [name for name in GENERATORS if name != "security"]
+GAMUT = [name for name in GENERATORS if name not in ("security", "coverage", "bayesian")]
 
 
 def table(game):
@@ -30,7 +30,7 @@ def edges(game):
     return {pair for pair in game.matrices if pair[0] < pair[1]}
 
 
-@pytest.mark.parametrize("name", GENERATORS)
+@pytest.mark.parametrize("name", [*GAMUT, "security"])
 def test_the_common_parameters(name):
     defaults = {k: p.default for k, p in inspect.signature(GENERATORS[name]).parameters.items()}
     assert defaults.items() >= {"players": 3, "actions": 5, "seed": 0, "leader": None}.items()
@@ -213,5 +213,5 @@ def test_a_wrong_request_is_refused(name, parameters, cause):
 @pytest.mark.parametrize("name", GENERATORS)
 @pytest.mark.parametrize(("players", "actions"), [(10**12, 2), (3, 10**12), (300, 1000)])
 def test_an_oversize_request_is_refused(name, players, actions):
-    with pytest.raises(InputError):
-        generate(name, players=players, actions=actions)
+    with pytest.raises(InputError, match=r"limit|from \d to"):
+        generate(name, **{"types" if name == "bayesian" else "players": players}, actions=actions)

@@ -7,10 +7,11 @@ from typing import cast
 
 from lfen.games.atomic import write_atomically
 from lfen.games.errors import InputError
-from lfen.games.formats import document, gametracer, gamut, nfg, npz, table
+from lfen.games.formats import dobss, document, gametracer, gamut, nfg, npz, table
 from lfen.games.formats.text import decode
 from lfen.games.formats.versions import MOST_BYTES
-from lfen.games.model import Game, Leader, NormalFormGame, PolymatrixGame, check_actions
+from lfen.games.model import Game, Leader, NormalFormGame, PolymatrixGame
+from lfen.games.sizes import check_actions, check_matrices
 
 FilePath = str | os.PathLike[str]
 
@@ -18,6 +19,7 @@ FilePath = str | os.PathLike[str]
 _READERS: list[tuple[Callable[[str], bool], Callable[[str], Game], tuple[str, ...]]] = [
     (nfg.recognises, nfg.read, (".nfg", ".efg")),
     (gamut.recognises, gamut.read, (".game",)),
+    (dobss.recognises, dobss.read, ()),
     (gametracer.recognises, gametracer.read, (".gam",)),
     (document.recognises, document.read, (".json", ".yaml", ".yml")),
     (table.recognises, table.read, (".csv", ".tsv")),
@@ -89,7 +91,7 @@ def _read(file: Path) -> Game:
         return reader(text)
     raise InputError(
         "the format is not recognised; lfen reads Gambit .nfg, GAMUT's SimpleOutput, "
-        "GameTracer .gam, NumPy .npz, JSON, YAML and CSV"
+        "GameTracer .gam, DOBSS, NumPy .npz, JSON, YAML and CSV"
     )
 
 
@@ -97,6 +99,7 @@ def _content(game: Game, suffix: str) -> bytes:
     if suffix not in _WRITERS:
         raise InputError(f"the name must end in one of {', '.join(_WRITERS)}")
     check_actions(game.shape, "a game in a file")
+    check_matrices(sum(1 for _ in game.tables()), "a game in a file")
     content = _WRITERS[suffix](game)
     data = content.encode() if isinstance(content, str) else content
     if len(data) > MOST_BYTES:
@@ -105,4 +108,8 @@ def _content(game: Game, suffix: str) -> bytes:
 
 
 def _expanded(game: Game) -> NormalFormGame:
+    if game.limits or game.levers:
+        raise InputError(
+            "this format cannot hold the game's limits and levers: save it as .yaml, .json or .npz"
+        )
     return game.to_normal_form() if isinstance(game, PolymatrixGame) else cast(NormalFormGame, game)

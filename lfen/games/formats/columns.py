@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from lfen.games.errors import InputError
 from lfen.games.formats.labels import one_line
 from lfen.games.formats.text import quoted
-from lfen.games.model import MOST_NORMAL_FORM_PLAYERS, Position, check_players
+from lfen.games.model import Position
+from lfen.games.sizes import MOST_NORMAL_FORM_PLAYERS, check_players
 
 LEADER_MARK = "(leader)"
 

@@ -8,29 +8,22 @@ from typing import Any
 import numpy as np
 import yaml
 
+from lfen.games.bayesian import bayesian
+from lfen.games.formats import limits
 from lfen.games.formats.node import Node
 from lfen.games.formats.numerals import parse_numbers
 from lfen.games.formats.outcomes import from_rows
 from lfen.games.formats.text import quoted
 from lfen.games.formats.tree import parse_json, parse_yaml
-from lfen.games.formats.versions import FORMAT_VERSION, check_version
-from lfen.games.model import (
-    Array,
-    Game,
-    NormalFormGame,
-    PolymatrixGame,
-    check_actions,
-    check_shape,
-    check_size,
-    stored_leader,
-)
+from lfen.games.formats.versions import check_version, version_for
+from lfen.games.model import Array, Game, NormalFormGame, PolymatrixGame, Position, stored_leader
+from lfen.games.sizes import check_actions, check_matrices, check_players, check_shape, check_size
 
 # Each player's name, with the names of its actions.
 Players = dict[str, list[str]]
 
-_BODIES = ("payoffs", "outcomes", "matrices")
-_KEYS = ("format_version", "title", "leader", "players", *_BODIES)
-_NULLS = (None, "", "null", "~")
+_BODIES = ("payoffs", "outcomes", "matrices", "types")
+_KEYS = ("format_version", "title", "leader", "players", *_BODIES, *limits.KEYS)
 _JSON = re.compile(r'\s*+\{\s*+["/]')
 _YAML_KEY = re.compile(rf"^[ \t]*+[\"']?({'|'.join(_KEYS)})[\"']? *+:(?!\S)", re.I | re.M)
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -51,22 +44,7 @@ def read(text: str) -> Game:
     fields = root.fields(_KEYS, required=["players"])
     if sum(key in fields for key in _BODIES) != 1:
         raise root.error(f"a game needs exactly one of the keys {', '.join(_BODIES)}")
-    players = _players(fields["players"])
-    names: dict[str, Any] = {"players": list(players), "actions": list(players.values())}
-    if "title" in fields and fields["title"].value is not None:
-        names["title"] = fields["title"].text()
-    if "leader" in fields and fields["leader"].value not in [n for n in _NULLS if n not in players]:
-        leader = fields["leader"].text()
-        with fields["leader"].blamed():
-            names["leader"] = stored_leader(leader, tuple(players))
-    if "matrices" in fields:
-        return PolymatrixGame(_matrices(fields["matrices"], players), **names)
-    with fields["players"].blamed():
-        check_shape([len(actions) for actions in players.values()], "the game")
-    if "outcomes" in fields:
-        return NormalFormGame(_outcomes(fields["outcomes"], players), **names)
-    tables = fields["payoffs"].fields(list(players), required=list(players))
-    return NormalFormGame([_table(tables[p], list(players), players) for p in players], **names)
+    return limits.read(_game(fields), fields)
 
 
 def write_json(game: Game) -> str:
@@ -91,19 +69,66 @@ def _check_version(root: Node) -> None:
             check_version(word)
 
 
+def _game(fields: dict[str, Node]) -> Game:
+    players = _players(fields["players"])
+    names: dict[str, Any] = {"players": list(players), "actions": list(players.values())}
+    if "title" in fields and fields["title"].value is not None:
+        names["title"] = fields["title"].text()
+    if "leader" in fields and (not fields["leader"].empty or fields["leader"].value in players):
+        leader = fields["leader"].text()
+        with fields["leader"].blamed():
+            names["leader"] = stored_leader(leader, tuple(players))
+    if "types" in fields:
+        if len(players) != 1:
+            raise fields["players"].error("with types, list only the leader as a player")
+        return _types(fields["types"], players, names.get("title", ""))
+    with fields["players"].blamed():
+        check_actions([len(actions) for actions in players.values()], "the game")
+    if "matrices" in fields:
+        return PolymatrixGame(_matrices(fields["matrices"], players), **names)
+    with fields["players"].blamed():
+        check_shape([len(actions) for actions in players.values()], "the game")
+    if "outcomes" in fields:
+        return NormalFormGame(_outcomes(fields["outcomes"], players), **names)
+    tables = fields["payoffs"].fields(list(players), required=list(players))
+    return NormalFormGame([_table(tables[p], list(players), players) for p in players], **names)
+
+
 def _players(node: Node) -> Players:
     players: Players = {}
     for entry in node.parts(each="each player, with its name and actions"):
-        fields = entry.fields(["name", "actions"], required=["name", "actions"])
-        name, actions = fields["name"].text(), fields["actions"].texts()
-        if name in players:
-            raise fields["name"].error(f"two players are named {quoted(name)}")
-        if len(set(actions)) < len(actions):
-            raise fields["actions"].error("two actions have the same name")
-        players[name] = actions
-    with node.blamed():
-        check_actions([len(actions) for actions in players.values()], "the game")
+        _add_player(players, entry.fields(["name", "actions"], required=["name", "actions"]))
     return players
+
+
+def _add_player(players: Players, fields: dict[str, Node]) -> str:
+    name, actions = fields["name"].text(), fields["actions"].texts()
+    if name in players:
+        raise fields["name"].error(f"two players are named {quoted(name)}")
+    if len(set(actions)) < len(actions):
+        raise fields["actions"].error("two actions have the same name")
+    players[name] = actions
+    return name
+
+
+def _types(node: Node, players: Players, title: str) -> PolymatrixGame:
+    (leader,) = players
+    keys = ["name", "prior", "actions", "payoffs"]
+    types, payoffs = {}, 0
+    for entry in node.parts(each="each type, with its name, prior, actions and payoffs"):
+        fields = entry.fields(keys, required=keys)
+        pair = leader, _add_player(players, fields)
+        actions = [players[name] for name in pair]
+        with entry.blamed():
+            check_actions([len(names) for names in actions], "the game")
+            check_players(len(players), "the game")
+            check_size(payoffs := payoffs + 2 * len(actions[0]) * len(actions[1]), "the game")
+        tables = fields["payoffs"].fields(pair, required=pair)
+        both = [_table(tables[name], pair, players) for name in pair]
+        game = NormalFormGame(both, Position(0), players=pair, actions=actions)
+        types[pair[1]] = fields["prior"].number(), game
+    with node.blamed():
+        return bayesian(types, title=title)
 
 
 def _table(node: Node, axes: Sequence[str], players: Players) -> Array:
@@ -115,18 +140,17 @@ def _table(node: Node, axes: Sequence[str], players: Players) -> Array:
 
 
 def _matrices(node: Node, players: Players) -> dict[tuple[int, int], Array]:
-    order = list(players)
-    parts = {
-        (owner, other): part
-        for owner, against in node.fields(order).items()
-        for other, part in against.fields([name for name in order if name != owner]).items()
-    }
+    order = {name: position for position, name in enumerate(players)}
+    parts = {}
+    others = dict(order)
+    for owner, against in node.fields(order).items():
+        del others[owner]
+        parts.update({(owner, other): part for other, part in against.fields(others).items()})
+        others[owner] = order[owner]
     with node.blamed():
+        check_matrices(len(parts), "the game")
         check_size(sum(len(players[i]) * len(players[j]) for i, j in parts), "the game")
-    return {
-        (order.index(i), order.index(j)): _table(part, (i, j), players)
-        for (i, j), part in parts.items()
-    }
+    return {(order[i], order[j]): _table(part, (i, j), players) for (i, j), part in parts.items()}
 
 
 def _outcomes(node: Node, players: Players) -> Array:
@@ -154,13 +178,14 @@ def _tree(game: Game) -> dict[str, Any]:
         else:
             body.setdefault(game.players[player], {})[game.players[scope[1]]] = table.tolist()
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": version_for(game),
         "title": game.title,
         "leader": game.players[game.leader],
         "players": [
             {"name": name, "actions": list(actions)}
             for name, actions in zip(game.players, game.actions, strict=True)
         ],
+        **limits.tree(game),
         "payoffs" if isinstance(game, NormalFormGame) else "matrices": body,
     }
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from lfen.games.formats.numerals import parse_count, parse_rest
 from lfen.games.formats.text import line_at, on_line
-from lfen.games.model import NormalFormGame, check_players, check_shape
+from lfen.games.model import NormalFormGame
+from lfen.games.sizes import check_players, check_shape
 
 _OPENING = re.compile(r"\s*+(\d++\s++){3}[-+.\d]")
 _WORD = re.compile(r"\s*+(\S*+)")

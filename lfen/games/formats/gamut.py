@@ -8,7 +8,8 @@ from lfen.games.errors import InputError
 from lfen.games.formats.numerals import parse_count, parse_numbers
 from lfen.games.formats.outcomes import from_rows
 from lfen.games.formats.text import fault, line_at, on_line, quoted
-from lfen.games.model import NormalFormGame, check_shape
+from lfen.games.model import NormalFormGame
+from lfen.games.sizes import check_shape
 
 _OPENING = re.compile(r"(?:\s*+#.*+)*+\s*+\[[\d \t]++\]\s*+:")
 _ROW = re.compile(r"\[([^\]]*+)\]\s*+:\s*+\[([^\]]*+)\]")

@@ -1,13 +1,17 @@
 """A part of a JSON or YAML file that checks its own type, and knows its line when it is wrong."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from lfen.games.errors import InputError
+from lfen.games.formats.numerals import parse_number
 from lfen.games.formats.text import fault, quoted
 from lfen.games.formats.tree import REPEATED, Route, line_of
+from lfen.games.names import listed
+
+NULLS = (None, "", "null", "~")
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +39,17 @@ class Node:
         except InputError as error:
             raise self.error(error) from error
 
+    @property
+    def empty(self) -> bool:
+        """Whether the file has a null here, or nothing."""
+        return self.value in NULLS
+
+    def number(self) -> float:
+        """Return a number."""
+        word = self.text()
+        with self.blamed():
+            return parse_number(word)
+
     def text(self) -> str:
         """Return a name or a number as the file spells it."""
         if not isinstance(self.value, str):
@@ -51,17 +66,18 @@ class Node:
             return self.value
         return [part.text() for part in self.parts()]
 
-    def fields(self, allowed: Sequence[str], required: Sequence[str] = ()) -> dict[str, "Node"]:
+    def fields(self, allowed: Collection[str], required: Sequence[str] = ()) -> dict[str, "Node"]:
         """Return a dictionary's entries by the allowed keys, which may be in any letter case."""
         if not isinstance(self.value, dict):
-            raise self.error(f"expected a dictionary with keys from {_listed(allowed)}")
-        spellings = {key.casefold(): key for key in allowed} | {key: key for key in allowed}
+            raise self.error(f"expected a dictionary with keys from {listed(allowed)}")
+        exact = all(spelling in allowed for spelling in self.value)
+        folded = {} if exact else {key.casefold(): key for key in allowed}
         found = {}
         for spelling, value in self.value.items():
-            key = spellings.get(spelling, spellings.get(spelling.strip().casefold()))
+            key = spelling if spelling in allowed else folded.get(spelling.strip().casefold())
             child = self._child(spelling, value)
             if key is None:
-                raise fault(child.line(), f"{quoted(spelling)} is not one of {_listed(allowed)}")
+                raise fault(child.line(), f"{quoted(spelling)} is not one of {listed(allowed)}")
             if value is REPEATED or key in found:
                 raise child.error("this key appears twice")
             found[key] = child
@@ -79,7 +95,3 @@ class Node:
 
     def _child(self, step: str | int, value: Any) -> "Node":
         return Node(value, self.source, (*self.route, step))
-
-
-def _listed(keys: Sequence[str]) -> str:
-    return ", ".join(map(quoted, keys))

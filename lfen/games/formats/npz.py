@@ -1,6 +1,7 @@
 """NumPy archives. Nothing is unpickled, and sizes are checked before any array is read."""
 
 import io
+import json
 import math
 import re
 import zipfile
@@ -11,23 +12,18 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from lfen.games.errors import InputError
+from lfen.games.formats import limits
+from lfen.games.formats.node import Node
 from lfen.games.formats.text import quoted
-from lfen.games.formats.versions import FORMAT_VERSION, MOST_BYTES, check_version
-from lfen.games.model import (
-    MOST_ACTIONS,
-    Game,
-    NormalFormGame,
-    PolymatrixGame,
-    check_actions,
-    check_shape,
-    check_size,
-    stored_leader,
-)
+from lfen.games.formats.tree import parse_json
+from lfen.games.formats.versions import MOST_BYTES, check_version, version_for
+from lfen.games.model import Game, NormalFormGame, PolymatrixGame, stored_leader
+from lfen.games.sizes import MOST_ACTIONS, check_actions, check_matrices, check_shape, check_size
 
 Arrays = dict[str, NDArray[Any]]
 
 _MATRIX = re.compile(r"matrix_(0|[1-9]\d{0,8})_(0|[1-9]\d{0,8})")
-_DESCRIPTIVE = re.compile(r"format_version|title|leader|players|actions_\d+")
+_DESCRIPTIVE = re.compile(r"format_version|title|leader|players|choices|actions_\d+")
 
 
 def recognises(data: bytes) -> bool:
@@ -51,22 +47,27 @@ def read(data: bytes) -> Game:
     while (key := f"actions_{len(names.get('actions', []))}") in arrays:
         names.setdefault("actions", []).append(_texts(arrays, key))
     game = _game({k: v for k, v in arrays.items() if not _DESCRIPTIVE.fullmatch(k)}, names)
-    if "leader" not in arrays:
-        return game
-    leader = _single(arrays, "leader")
-    by_position = arrays["leader"].dtype.kind in "iu"
-    return game.with_leader(stored_leader(int(leader) if by_position else leader, game.players))
+    if "leader" in arrays:
+        leader = _single(arrays, "leader")
+        by_position = arrays["leader"].dtype.kind in "iu"
+        game = game.with_leader(stored_leader(int(leader) if by_position else leader, game.players))
+    if "choices" in arrays:
+        text = _single(arrays, "choices")
+        game = limits.read(game, Node(parse_json(text), text).fields(limits.KEYS))
+    return game
 
 
 def write(game: Game) -> bytes:
-    """Return an archive with the payoffs, the names and the leader."""
+    """Return an archive with the payoffs, the names, the leader and its choices."""
     arrays: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
+        "format_version": version_for(game),
         "title": game.title,
         "leader": game.leader,
         "players": game.players,
         **{f"actions_{player}": names for player, names in enumerate(game.actions)},
     }
+    if choices := limits.tree(game):
+        arrays["choices"] = json.dumps(choices)
     if isinstance(game, NormalFormGame):
         arrays["payoffs"] = game.payoffs
     else:
@@ -101,6 +102,7 @@ def _arrays(data: bytes) -> Arrays:
             raise InputError("this zip file is no NumPy archive; save a spreadsheet as CSV")
         if sum(member.file_size for member in members.values()) > MOST_BYTES:
             raise InputError(f"the archive unpacks to more than the limit of {MOST_BYTES:,} bytes")
+        check_matrices(sum(key.startswith("matrix_") for key in members), "the game")
         sizes = {key: _declared_size(archive, member) for key, member in members.items()}
         payoffs = sum(size for key, size in sizes.items() if not _DESCRIPTIVE.fullmatch(key))
         check_size(payoffs, "the game")

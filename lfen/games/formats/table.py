@@ -16,7 +16,8 @@ from lfen.games.formats.numerals import parse_numbers
 from lfen.games.formats.outcomes import from_rows, to_listing
 from lfen.games.formats.separators import unformatted
 from lfen.games.formats.text import fault, on_line, quoted
-from lfen.games.model import NormalFormGame, check_shape
+from lfen.games.model import NormalFormGame
+from lfen.games.sizes import check_shape
 
 Row = tuple[int, list[str]]
 

@@ -2,11 +2,17 @@
 
 from lfen.games.errors import InputError
 from lfen.games.formats.numerals import parse_count
+from lfen.games.model import Game
 
-# Of our own formats: JSON, YAML and .npz.
-FORMAT_VERSION = 1
+# Of our own formats: JSON, YAML and .npz. Version 2 adds limits, levers, types and targets.
+FORMAT_VERSION = 2
 # Room for the largest game allowed, at 17 digits a payoff.
 MOST_BYTES = 1_500_000_000
+
+
+def version_for(game: Game) -> int:
+    """Return the oldest format version that holds the game, which the most releases can read."""
+    return 2 if game.limits or game.levers else 1
 
 
 def check_version(word: str) -> None:

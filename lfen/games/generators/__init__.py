@@ -1,4 +1,4 @@
-"""Seeded games: GAMUT's classes, and a security game."""
+"""Seeded games: GAMUT's classes, security games and Bayesian games."""
 
 import inspect
 from collections.abc import Callable
@@ -8,13 +8,14 @@ from lfen.games.errors import InputError
 from lfen.games.generators.arguments import choose, typed
 from lfen.games.generators.graphical import polymatrix, random_graphical
 from lfen.games.generators.local_effect import bidirectional_leg, uniform_leg
-from lfen.games.generators.patrol import security
+from lfen.games.generators.patrol import coverage, security
 from lfen.games.generators.symmetric import (
     bertrand_oligopoly,
     dispersion,
     minimum_effort,
     travelers_dilemma,
 )
+from lfen.games.generators.types import bayesian
 from lfen.games.generators.unstructured import covariant, normal_form
 from lfen.games.model import Game
 
@@ -30,6 +31,8 @@ GENERATORS: dict[str, Callable[..., Game]] = {
     "covariant": covariant,
     "travelers_dilemma": travelers_dilemma,
     "security": security,
+    "coverage": coverage,
+    "bayesian": bayesian,
 }
 
 

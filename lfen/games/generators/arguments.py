@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_args, get_origin
 import numpy as np
 
 from lfen.games.errors import InputError
-from lfen.games.model import check_actions, check_players, check_shape
+from lfen.games.sizes import check_actions, check_players, check_shape
 
 T = TypeVar("T")
 

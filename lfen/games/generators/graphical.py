@@ -5,7 +5,8 @@ import numpy as np
 from lfen.games.generators.arguments import action_counts, seeded, table_shape
 from lfen.games.generators.graphs import NEIGHBOURS, REWIRING, draw_graph
 from lfen.games.generators.scaling import normalised, normalised_matrices
-from lfen.games.model import Leader, NormalFormGame, PolymatrixGame, check_size, default_actions
+from lfen.games.model import Leader, NormalFormGame, PolymatrixGame, default_actions
+from lfen.games.sizes import MOST_PLAYERS, check_matrices, check_size
 
 
 def polymatrix(
@@ -22,7 +23,8 @@ def polymatrix(
     """A uniform two-player game on each edge of a graph (GAMUT's PolymatrixGame)."""
     shape = action_counts(players, actions)
     rng = seeded(seed)
-    links = draw_graph(graph, players, edges, neighbours, rewiring, rng)
+    links = draw_graph(graph, players, edges, neighbours, rewiring, rng, MOST_PLAYERS)
+    check_matrices(2 * len(links), "the game")
     pairs = [pair for i, j in links for pair in ((i, j), (j, i))]
     check_size(sum(shape[i] * shape[j] for i, j in pairs), "the game")
     matrices = {(i, j): rng.uniform(-1, 1, (shape[i], shape[j])) for i, j in pairs}

@@ -23,8 +23,12 @@ def draw_graph(
     neighbours: int,
     rewiring: float,
     rng: np.random.Generator,
+    most_sparse_nodes: int = MOST_NODES,
 ) -> Edges:
-    """Return the edges (i, j) of the named graph, in order and with i < j."""
+    """Return the edges (i, j) of the named graph, in order and with i < j.
+
+    A star and a road are built without a look at every pair, so they may have more nodes.
+    """
     builders = {
         "complete": lambda: list(combinations(range(nodes), 2)),
         "star": lambda: [(0, node) for node in range(1, nodes)],
@@ -33,8 +37,9 @@ def draw_graph(
         "small_world": lambda: _small_world(nodes, neighbours, rewiring, rng),
     }
     build = choose("graph", graph, builders)
-    if nodes > MOST_NODES:
-        raise InputError(f"the game's graph would have {nodes} nodes; the limit is {MOST_NODES}")
+    most = most_sparse_nodes if graph in ("star", "road") else MOST_NODES
+    if nodes > most:
+        raise InputError(f"the game's graph would have {nodes} nodes; the limit is {most}")
     if edges is not None and graph != "random":
         raise InputError(f"edges applies to graph=random, not to graph={graph}")
     if (neighbours, rewiring) != (NEIGHBOURS, REWIRING) and graph != "small_world":

@@ -1,0 +1,83 @@
+"""A follower of unknown type, as a polymatrix game with a follower for each type."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+
+from lfen.games.choices import finite
+from lfen.games.errors import InputError
+from lfen.games.model import Game, PolymatrixGame, Position
+from lfen.games.names import listed
+
+# How far from 1 the priors may sum: six decimals, rounded, for many types.
+PRIOR_SLACK = 1e-5
+
+
+def bayesian(types: Mapping[str, tuple[float, Game]], *, title: str = "") -> PolymatrixGame:
+    """Return the game against one follower of unknown type, from ``{name: (prior, game)}``.
+
+    Each game has two players and the same actions, limits and levers for its leader. The result
+    has the leader first and then a follower for each type. Priors weight the leader's payoffs only.
+    """
+    if not isinstance(types, Mapping) or not types:
+        raise InputError("bayesian needs a dictionary from each type's name to (prior, game)")
+    checked = {name: _checked(name, entry) for name, entry in types.items()}
+    total = math.fsum(prior for prior, _ in checked.values())
+    if abs(total - 1) > PRIOR_SLACK:
+        raise InputError(f"the priors of the types sum to {total:.10g}, but must sum to 1")
+    first_name, (_, first) = next(iter(checked.items()))
+    leader, actions = first.players[first.leader], [first.actions[first.leader]]
+    if leader in checked:
+        raise InputError(f"the type {leader!r} has the leader's name; names must differ")
+    matrices = {}
+    for follower, (name, (prior, game)) in enumerate(checked.items(), start=1):
+        _check_alike(first, game, f"the types {first_name!r} and {name!r}")
+        position = {action: a for a, action in enumerate(game.actions[game.leader])}
+        order = [position[action] for action in actions[0]]
+        for owner, axes, table in game.tables():
+            by_leader = (table if axes[0] == game.leader else table.T)[order]
+            if owner == game.leader:
+                matrices[0, follower] = prior * by_leader
+            else:
+                matrices[follower, 0] = by_leader.T
+        actions.append(game.actions[game.followers[0]])
+    star = PolymatrixGame(
+        matrices, Position(0), players=[leader, *checked], actions=actions, title=title
+    )
+    concerned = defaultdict(list)
+    for name, (_, game) in checked.items():
+        for note in game.notes:
+            concerned[note].append(name)
+    notes = (f"In the game of {listed(names)}: {note}" for note, names in concerned.items())
+    return star.with_levers(first.levers).with_limits(*first.limits).with_notes(*notes)
+
+
+def _checked(name: str, entry: object) -> tuple[float, Game]:
+    match entry:
+        case [given, Game() as game]:
+            prior = finite(given, f"the prior of the type {name!r}")
+        case _:
+            raise InputError(f"the type {name!r} needs a pair (prior, game)")
+    if prior < 0:
+        raise InputError(f"the prior of the type {name!r} is negative: {prior}")
+    if len(game.shape) != 2:
+        raise InputError(
+            f"the game of the type {name!r} has {len(game.shape)} players, but needs two: "
+            "the leader and the follower"
+        )
+    return prior, game
+
+
+def _check_alike(first: Game, other: Game, both: str) -> None:
+    ours, theirs = first.actions[first.leader], other.actions[other.leader]
+    if set(ours) != set(theirs):
+        raise InputError(
+            f"{both} give the leader different actions: {listed(ours)} for "
+            f"{first.players[first.leader]!r}, and {listed(theirs)} for "
+            f"{other.players[other.leader]!r}. Check which player leads in each game"
+        )
+    if first.levers != other.levers or set(first.limits) != set(other.limits):
+        raise InputError(
+            f"{both} give the leader different limits or levers: give every type's game the "
+            "same ones, or add them to the game that bayesian returns"
+        )

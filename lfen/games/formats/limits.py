@@ -1,0 +1,50 @@
+"""Limits and levers as our own formats store them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lfen.games.choices import Limit
+from lfen.games.formats.node import Node
+from lfen.games.model import Game
+
+KEYS = ("levers", "limits")
+_SIDES = ("at_least", "at_most")
+
+
+def read(game: Game, fields: Mapping[str, Node]) -> Game:
+    """Return the game with the limits and levers among a file's fields."""
+    actions = dict.fromkeys(game.actions[game.leader])
+    if "levers" in fields and not fields["levers"].empty:
+        levers = {}
+        for name, node in fields["levers"].fields(actions).items():
+            low, high = node.parts(2, "the lower and the upper bound")
+            levers[name] = low.number(), high.number()
+        with fields["levers"].blamed():
+            game = game.with_levers(levers)
+    if "limits" in fields and not fields["limits"].empty:
+        limits = [_limit(node, actions) for node in fields["limits"].parts(each="each limit")]
+        with fields["limits"].blamed():
+            game = game.with_limits(*limits)
+    return game
+
+
+def tree(game: Game) -> dict[str, Any]:
+    """Return the fields that ``read`` takes. A game with no limit or lever has none."""
+    levers = {name: list(bounds) for name, bounds in game.levers.items()}
+    limits = [
+        {key: value for key in ("name", *_SIDES) if (value := getattr(limit, key)) is not None}
+        | {"weights": dict(limit.weights)}
+        for limit in game.limits
+    ]
+    return {key: value for key, value in zip(KEYS, (levers, limits), strict=True) if value}
+
+
+def _limit(node: Node, actions: Mapping[str, None]) -> Limit:
+    fields = node.fields(["name", "weights", *_SIDES], required=["weights"])
+    weights = {name: part.number() for name, part in fields["weights"].fields(actions).items()}
+    least, most = (
+        fields[k].number() if k in fields and not fields[k].empty else None for k in _SIDES
+    )
+    name = fields["name"].text() if "name" in fields and fields["name"].value else None
+    with node.blamed():
+        return Limit(weights, least, most, name)

@@ -1,0 +1,25 @@
+"""Names of players and actions in messages."""
+
+import difflib
+from collections.abc import Collection
+from itertools import islice
+
+from lfen.games.errors import InputError
+
+_MOST_LISTED = 12
+
+
+def listed(names: Collection[str]) -> str:
+    """Return the names in quotes, with a count in place of all but the first few."""
+    rest = len(names) - _MOST_LISTED
+    return ", ".join(map(repr, islice(names, _MOST_LISTED))) + f" and {rest:,} more" * (rest > 0)
+
+
+def unknown_action(what: str, name: object, leader: str, actions: Collection[str]) -> InputError:
+    """Return the error for a name that is none of the leader's actions."""
+    close = difflib.get_close_matches(str(name), actions, n=1)
+    hint = f" (did you mean {close[0]!r}?)" if close else ""
+    return InputError(
+        f"{what} names {name!r}, which is no action of the leader {leader!r}{hint}: "
+        f"the actions are {listed(actions)}"
+    )
