@@ -1,36 +1,131 @@
 """Softens Hydra's handling of what users type."""
 
 import difflib
+import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
-from hydra.errors import MissingConfigException, OverrideParseException
+from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 
-from lfen.cli import schema
+import lfen
+from lfen.cli import choices, schema
+from lfen.cli.console import complain, say
+from lfen.games.errors import InputError
 
 # These hold names and paths, whose accents and brackets Hydra's grammar takes only in quotes.
-TEXT_KEYS = ("game.path", "game.leader", "cache", "resume_from", "hydra.run.dir", "hydra.sweep.dir")
+TEXT_KEYS = (
+    "game.path",
+    "game.leader",
+    "game.sheet",
+    "cache",
+    "resume_from",
+    "hydra.run.dir",
+    "hydra.sweep.dir",
+)
 GROUPS = ("game", "method", "parallel", "experiment")
 OWN_KEYS = ("report", "resume", "resume_from")
+FLAGS_WITH_VALUES = (
+    "--package",
+    "-p",
+    "--config-path",
+    "-cp",
+    "--config-name",
+    "-cn",
+    "--config-dir",
+    "-cd",
+    "--experimental-rerun",
+)
 EXTRAS = {"joblib": "sweeps", "optuna": "sweeps", "submitit": "slurm"}
 
 
-def prepared(argument: str) -> str:
+def prepared(arguments: Sequence[str]) -> list[str]:
+    """Return the arguments as Hydra takes them, and warn of keys that nothing reads.
+
+    ``--version`` is answered here, since Hydra would give its own.
+    """
+    if "--version" in arguments:
+        say(f"lfen {lfen.__version__}")
+        raise SystemExit(0)
+    rewritten = [_quoted(_added(argument)) for argument in _with_game_file(arguments)]
+    for key in _tags(rewritten):
+        hint = _key_hint(key, [*_known_keys(), *choices.KEYS])
+        complain(f"warning: +{key} is no key of lfen{hint}; it only labels the run")
+    return rewritten
+
+
+def _with_game_file(arguments: Sequence[str]) -> list[str]:
+    """Spell out that a bare file name is ``game.path``, and that this means ``game=file``."""
+    spelled = list(arguments)
+    places = [k for k, pair in enumerate(pairwise(["", *arguments])) if _is_file(*pair)]
+    paths = [k for k, argument in enumerate(arguments) if argument.startswith("game.path=")]
+    if places and paths:
+        raise InputError(f"there are two games, {arguments[places[0]]} and {arguments[paths[0]]}")
+    if places:
+        files = [arguments[k] for k in places]
+        texts = (f if re.fullmatch(r"[\w./-]+", f, re.ASCII) else _in_quotes(f) for f in files)
+        spelled = [argument for k, argument in enumerate(arguments) if k not in places[1:]]
+        spelled[places[0]] = f"game.path={','.join(texts)}"
+    if (places or paths) and not any(argument.startswith("game=") for argument in arguments):
+        spelled.insert((places or paths)[0], "game=file")
+    return spelled
+
+
+def _is_file(before: str, argument: str) -> bool:
+    if argument.startswith("-") or before in FLAGS_WITH_VALUES:
+        return False
+    if os.path.isfile(argument):  # noqa: PTH113 (pathlib raises for a name that is too long)
+        return True
+    return bool(re.fullmatch(r"(?!~\w)[^=]*(\.[A-Za-z]\w*|/[^=]*)", argument))
+
+
+def _added(argument: str) -> str:
+    """Return a limit or a lever with a key that Hydra takes, and the + that it needs to add it."""
+    key, sign, value = argument.partition("=")
+    root, *parts = key.lstrip("+").split(".")
+    if not sign or root not in choices.KEYS:
+        return argument
+    return f"++{'.'.join([root, *map(choices.as_key, parts)])}={value}"
+
+
+def _quoted(argument: str) -> str:
     """Return the argument, with a name or a path in quotes if Hydra would refuse it bare."""
     key, sign, value = argument.partition("=")
     group = key in GROUPS
-    if not sign or not (group or key in TEXT_KEYS):
+    named = key == "method.strategy" or key.lstrip("+").partition(".")[0] in choices.KEYS
+    if not sign or not (group or named or key in TEXT_KEYS):
         return argument
     try:
         (override,) = OverridesParser.create().parse_overrides([argument])
         if not group or override.is_sweep_override() or isinstance(override.value(), str):
             return argument
-    except OverrideParseException:
-        pass
-    parts = (QuotedString(part, Quote.single).with_quotes() for part in value.split(","))
-    return f"{key}={','.join(parts)}"
+    except HydraException:
+        if named and value.startswith("["):
+            return argument
+    braced = named and value.startswith("{")
+    parts = re.split(r"(?<=}),(?={)", value) if braced else value.split(",")
+    return f"{key}={','.join(map(_in_quotes, parts))}"
+
+
+def _in_quotes(text: str) -> str:
+    return QuotedString(text, Quote.single).with_quotes()
+
+
+def _tags(arguments: Sequence[str]) -> list[str]:
+    """Return the added keys that change nothing. A generator or a method refuses one itself."""
+    read = {*choices.KEYS, "hydra", "experiment"}
+    read |= {"game"} if "game=file" not in arguments else set()
+    read |= {"method"} if "method=evaluate" not in arguments else set()
+    added = [a.lstrip("+").partition("=")[0] for a in arguments if a.startswith("+") and "=" in a]
+    return [
+        key
+        for key in added
+        if re.split("[./@]", key)[0] not in read
+        and key not in _known_keys()
+        and not any(f"${{{key}}}" in argument for argument in arguments)
+    ]
 
 
 def explain(error: Exception) -> str:
@@ -63,19 +158,30 @@ def _missing_option(path: str, options: Iterable[str]) -> str:
 
 
 def _unknown_key(key: str) -> str:
+    if owners := _owners().get(key):
+        return f"{key} is a key only with {' or '.join(owners)}"
+    return f"there is no key {key!r}{_key_hint(key, _known_keys())}; --help lists the keys"
+
+
+def _key_hint(key: str, known: Sequence[str]) -> str:
+    misplaced = [
+        path for path in known if path.split(".")[-1] == key.split(".")[-1] and path != key
+    ]
+    return f" (did you mean {misplaced[0]}?)" if misplaced else _hint(key, set(known) - {key})
+
+
+def _known_keys() -> list[str]:
+    return [*schema.PLAIN_KEYS, *OWN_KEYS, *GROUPS, *_owners()]
+
+
+def _owners() -> dict[str, list[str]]:
+    """Return, for each key of a group, the options that have it."""
     owners: dict[str, list[str]] = {}
     for group, nodes in schema.groups().items():
         for name, node in nodes.items():
             for path in _paths(group, node):
                 owners.setdefault(path, []).append(f"{group}={name}")
-    if key in owners:
-        return f"{key} is a key only with {' or '.join(owners[key])}"
-    known = [*schema.PLAIN_KEYS, *OWN_KEYS, *GROUPS, *owners]
-    misplaced = [
-        path for path in known if path.split(".")[-1] == key.split(".")[-1] and path != key
-    ]
-    hint = f" (did you mean {misplaced[0]}?)" if misplaced else _hint(key, set(known) - {key})
-    return f"there is no key {key!r}{hint}; --help lists the keys"
+    return owners
 
 
 def _paths(prefix: str, node: schema.Node) -> Iterator[str]:

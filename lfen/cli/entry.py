@@ -37,7 +37,7 @@ def main() -> None:
     # Without HYDRA_FULL_ERROR, Hydra prints each exception in its own way and exits.
     with _stoppable(), _reported(), env_override({"HYDRA_FULL_ERROR": "1"}), summarised():
         schema.register()
-        sys.argv[1:] = map(prepared, sys.argv[1:])
+        sys.argv[1:] = prepared(sys.argv[1:])
         hydra.main("pkg://lfen.conf", "config", version_base="1.3")(task)()
 
 

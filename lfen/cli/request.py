@@ -12,6 +12,7 @@ from omegaconf import DictConfig, OmegaConf
 
 import lfen
 from lfen.answer import Step
+from lfen.cli.choices import by_name, with_choices
 from lfen.cli.schema import PLAIN_KEYS
 from lfen.games.errors import InputError
 from lfen.games.model import Game
@@ -44,7 +45,9 @@ class Request:
         self.settings = Settings(
             **keywords, parallel=parallel["name"], scheduler=parallel["scheduler"]
         )
-        self.game = _game(**values["game"])
+        self.game = with_choices(
+            _game(**values["game"]), values.get("limits"), values.get("levers")
+        )
         self.strategy = None
         if method == "evaluate":
             self.strategy = _strategy(values["method"]["strategy"], self.game)
@@ -87,6 +90,14 @@ def _strategy(given: Any, game: Game) -> Any:
     if given is None:
         raise InputError(
             f"method=evaluate needs the commitment: add 'method.strategy=[...]' with {size} "
-            "probabilities, or method.strategy=uniform"
+            "probabilities, 'method.strategy={NAME:VALUE,...}', or method.strategy=uniform"
         )
-    return [1 / size] * size if given == "uniform" else given
+    if given == "uniform" and given not in game.actions[game.leader]:
+        if game.levers:
+            raise InputError(
+                "method.strategy=uniform says nothing of the levers: give their values, as in "
+                f"'method.strategy={{{next(iter(game.levers))}:VALUE}}'"
+            )
+        return [1 / size] * size
+    # Hydra makes a number of an action's name such as 7.
+    return str(given) if isinstance(given, int | float) else by_name(given)
