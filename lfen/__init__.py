@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from lfen.games.bayesian import bayesian
 from lfen.games.choices import Limit
-from lfen.games.convert import convert
+from lfen.games.convert import convert, coverage
 from lfen.games.errors import InputError, LfenError, SolverError
 from lfen.games.formats import load, save
 from lfen.games.generators import generate
@@ -32,6 +32,7 @@ __all__ = [
     "SolverError",
     "bayesian",
     "convert",
+    "coverage",
     "evaluate",
     "generate",
     "load",

@@ -15,6 +15,7 @@ from lfen.answer import Step
 from lfen.cli.choices import by_name, with_choices
 from lfen.cli.schema import PLAIN_KEYS
 from lfen.games.errors import InputError
+from lfen.games.formats.reading import Reading
 from lfen.games.model import Game
 from lfen.result import Result
 from lfen.settings import Settings
@@ -82,7 +83,8 @@ def _game(name: str, leader: Any, **parameters: Any) -> Game:
         return game if leader is None else game.with_leader(leader)
     if parameters["path"] is None:
         raise InputError("game=file needs the file: add game.path=FILE")
-    return lfen.load(user_path(parameters["path"]), leader)
+    keywords = {key: parameters[key] for key in vars(Reading()) if key in parameters}
+    return lfen.load(user_path(parameters["path"]), leader, **keywords)
 
 
 def _strategy(given: Any, game: Game) -> Any:

@@ -14,6 +14,7 @@ from hydra.core.config_store import ConfigStore
 from omegaconf import OmegaConf
 
 from lfen.blackbox.rbf import tunable_settings
+from lfen.games.formats.reading import Reading
 from lfen.games.generators import GENERATORS
 from lfen.methods import METHODS
 from lfen.settings import CHOICES, Settings
@@ -49,7 +50,7 @@ def plain() -> Node:
 def groups() -> dict[str, dict[str, Node]]:
     """Return, for each group and each of its options, the keys with their defaults."""
     games = {name: _parameters(generator) for name, generator in GENERATORS.items()}
-    games["file"] = {"path": None}
+    games["file"] = {"path": None} | dataclasses.asdict(Reading())
     methods = {name: _options(name) for name in CHOICES["method"]}
     return {
         "game": {name: {**node, "leader": None} for name, node in games.items()},

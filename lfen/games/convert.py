@@ -1,38 +1,102 @@
-"""Games from pygambit, QuantEcon and Nashpy, recognised by their attributes and never imported."""
+"""Games from tables in memory and from other libraries, which are never imported."""
 
+import os
 from typing import Any
 
 import numpy as np
 
 from lfen.games.errors import InputError
+from lfen.games.formats import layouts, load, nfg, stakes
+from lfen.games.formats.frames import sheet_of
 from lfen.games.formats.labels import distinct
+from lfen.games.formats.reading import Reading
 from lfen.games.model import Game, Leader, NormalFormGame, PolymatrixGame
 from lfen.games.sizes import check_shape
 
 
-def convert(obj: Any, leader: Leader = None) -> Game:
-    """Return another library's game as ours. The last player leads unless ``leader`` is given.
+def convert(
+    obj: Any,
+    leader: Leader = None,
+    *,
+    zero_sum: bool = False,
+    costs: str | None = None,
+    decimal: str | None = None,
+) -> Game:
+    """Return another library's game as ours. The leader is chosen as in ``load``.
 
-    Takes a strategic ``pygambit.Game``, QuantEcon's ``NormalFormGame`` or ``PolymatrixGame``, or a
-    ``nashpy.Game``. One of our own games keeps its leader.
+    Takes a strategic ``pygambit.Game``, QuantEcon's ``NormalFormGame`` or ``PolymatrixGame``, a
+    ``nashpy.Game``, or a pandas or Polars frame laid out like a table that ``load`` reads, with
+    the same keywords. One of our own games keeps its leader.
     """
+    reading = Reading(zero_sum=zero_sum, costs=costs, decimal=decimal)
+    if sheet := sheet_of(obj):
+        return layouts.read([sheet], reading).as_read(leader)
+    reading.allow()
     if isinstance(obj, Game):
         return obj if leader is None else obj.with_leader(leader)
+    return _from_library(obj).as_read(leader)
+
+
+def coverage(
+    table: Any,
+    resources: float | None = None,
+    *,
+    attackers: int | None = None,
+    interference: float | None = None,
+    costs: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> Game:
+    """Return the security game of a table with a row for each target.
+
+    ``table`` is a file, a data frame, a dictionary of columns or a list of rows by heading. The
+    defender gets a lever from 0 to 1 for each target, and the levers sum to ``resources``.
+    ``attackers`` makes that many copies of a lone attacker. Each rival at an attacker's target
+    costs it ``interference`` times its uncovered payoff there; by default nothing.
+
+    >>> table = {"Target": ["Docks", "Yard"], "Guard covered": [0, 0], "Guard uncovered": [-5, -2]}
+    >>> table |= {"Thief covered": [-1, -1], "Thief uncovered": [4, 3]}
+    >>> coverage(table, resources=1).actions[0]
+    ('Docks', 'Yard', '(fixed part)')
+    """
+    reading = Reading(
+        sheet=sheet,
+        costs=costs,
+        decimal=decimal,
+        resources=resources,
+        attackers=attackers,
+        interference=interference,
+    )
+    if isinstance(table, str | os.PathLike):
+        game = load(table, **vars(reading))
+    elif cells := sheet_of(table):
+        game = layouts.read([cells], reading)
+    else:
+        raise InputError(
+            f"cannot read a table of targets from a {type(table).__name__}: give a file, a data "
+            "frame, a dictionary of columns or a list of dictionaries"
+        )
+    if not game.levers:
+        raise InputError(f"a table of targets needs a header such as: {stakes.EXAMPLE}")
+    return game
+
+
+def _from_library(obj: Any) -> Game:
     if hasattr(obj, "is_tree"):
-        return _from_gambit(obj, leader)
+        return _from_gambit(obj)
     if hasattr(obj, "polymatrix"):
-        return PolymatrixGame(obj.polymatrix, leader)
+        return PolymatrixGame(obj.polymatrix)
     if hasattr(obj, "payoff_profile_array"):
-        return NormalFormGame(np.moveaxis(obj.payoff_profile_array, -1, 0), leader)
+        return NormalFormGame(np.moveaxis(obj.payoff_profile_array, -1, 0))
     if hasattr(obj, "payoff_matrices"):
-        return NormalFormGame(obj.payoff_matrices, leader)
+        return NormalFormGame(obj.payoff_matrices)
     raise InputError(
         f"cannot convert an object of type {type(obj).__name__}: give a pygambit, QuantEcon or "
-        "Nashpy game. For an array use NormalFormGame, and for a file use load"
+        "Nashpy game, or a data frame. For an array use NormalFormGame, and for a file use load"
     )
 
 
-def _from_gambit(game: Any, leader: Leader) -> NormalFormGame:
+def _from_gambit(game: Any) -> NormalFormGame:
     if game.is_tree:
         raise InputError(
             "this pygambit game is in extensive form: export its strategic form with to_nfg, "
@@ -43,9 +107,12 @@ def _from_gambit(game: Any, leader: Leader) -> NormalFormGame:
     # A strategy is an object with a label or, in later versions, the label itself.
     actions = [[getattr(s, "label", s) for s in player.strategies] for player in game.players]
     check_shape([len(names) for names in actions], "the game")
+    try:
+        payoffs = game.to_arrays()
+    except TypeError:  # It fails on a profile without an outcome, which its .nfg text pays 0.
+        payoffs = nfg.read(game.to_nfg()).payoffs
     return NormalFormGame(
-        game.to_arrays(),
-        leader,
+        payoffs,
         players=distinct([player.label for player in game.players]),
         actions=[distinct(names) for names in actions],
         title=game.title,

@@ -2,6 +2,7 @@
 
 import copy
 import hashlib
+import re
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -24,6 +25,7 @@ Leader = int | str | None
 # Sums and differences of payoffs must stay finite.
 LARGEST_PAYOFF = 1e300
 _MOST_SHOWN_SIZES = 12
+_NO_LEADER = "No leader was given, so "
 
 
 class Position(int):
@@ -47,7 +49,7 @@ class Game(ABC):
         title: str,
     ) -> None:
         self.shape = tuple(shape)
-        self.title = _text(title)
+        self.title = printable_text(title)
         if players is None:
             players = [f"Player {p}" for p in range(len(shape))]
         self.players = _names(players, len(shape), "players")
@@ -60,6 +62,7 @@ class Game(ABC):
             for names, size, player in zip(actions, shape, self.players, strict=True)
         )
         self.leader = _position(leader, self.players)
+        self._leader_named = leader is not None
         self._levers: dict[str, tuple[float, float]] = {}
 
     @property
@@ -81,7 +84,21 @@ class Game(ABC):
                 f"on the actions of {self.players[self.leader]!r}: choose the leader first, in a "
                 "game without them, and then add that player's own"
             )
-        return self._changed(leader=position)
+        notes = tuple(note for note in self.notes if not note.startswith(_NO_LEADER))
+        return self._changed(leader=position, notes=notes, _leader_named=leader is not None)
+
+    def as_read(self, leader: Leader) -> Self:
+        """Return a game just read, led by ``leader``, or with a note if it is led by default."""
+        if leader is not None:
+            return self.with_leader(leader)
+        if self._leader_named:
+            return self
+        last = _named_leader(self.players) is None
+        return self.with_notes(
+            f"{_NO_LEADER}{self.players[self.leader]!r} leads, "
+            f"{'as the last player' if last else 'going by the names of the players'}. To choose, "
+            "give leader=NAME (game.leader=NAME on the command line)."
+        )
 
     def with_limits(self, *limits: Limit) -> Self:
         """Return the same game with these limits on the leader, besides those that it has."""
@@ -176,7 +193,8 @@ class Game(ABC):
 class NormalFormGame(Game):
     """A game given as ``payoffs[player, a_0, ..., a_{n-1}]``.
 
-    ``leader`` is a player's name or a position counted from 0; the last player by default.
+    ``leader`` is a player's name or a position counted from 0. By default a player who is called
+    the leader leads, or else the last.
     """
 
     kind = "normal_form"
@@ -339,7 +357,7 @@ def _sizes(
     return [sizes[player] for player in range(len(sizes))]
 
 
-def _text(name: object) -> str:
+def printable_text(name: object) -> str:
     """Return a text that can be printed and saved: half a surrogate pair becomes '?'."""
     return str(name).encode(errors="replace").decode()
 
@@ -347,7 +365,7 @@ def _text(name: object) -> str:
 def _names(names: Sequence[str], count: int, what: str) -> tuple[str, ...]:
     if isinstance(names, str) or len(names) != count:
         raise InputError(f"the {what} need a list of {count} names")
-    texts = tuple(map(_text, names))
+    texts = tuple(map(printable_text, names))
     seen: set[str] = set()
     for name in texts:
         if name in seen:
@@ -356,9 +374,23 @@ def _names(names: Sequence[str], count: int, what: str) -> tuple[str, ...]:
     return texts
 
 
+def _named_leader(players: tuple[str, ...]) -> int | None:
+    """Return the one player who is called a leader, or the one who is not called a follower."""
+    words = [re.findall(r"[^\W\d_]+", name.casefold()) for name in players]
+    for fits in (
+        [own == ["leader"] for own in words],
+        ["leader" in own for own in words],
+        [{"follower", "followers"}.isdisjoint(own) for own in words],
+    ):
+        if sum(fits) == 1:
+            return fits.index(True)
+    return None
+
+
 def _position(leader: Leader, players: tuple[str, ...]) -> int:
     if leader is None:
-        return len(players) - 1
+        named = _named_leader(players)
+        return len(players) - 1 if named is None else named
     if isinstance(leader, Position):
         return int(leader)
     text = str(leader)

@@ -1,6 +1,7 @@
 """What the command line makes of limits, levers, names and bare files."""
 
 import json
+import re
 import subprocess
 import sys
 import tomllib
@@ -94,6 +95,18 @@ def test_a_strategy_by_name_is_passed_on(text, strategy):
 def test_a_bare_file_is_the_game(name):
     Path("port.csv").rename(name)
     assert request("seed=1", name).game.players[-1] == "Patrol"
+
+
+def test_a_table_of_targets_takes_its_keys(root):
+    keys = ["game.resources=2", "game.attackers=3", "game.interference=0.5"]
+    game = request(str(root / "examples/targets.csv"), *keys).game
+    assert (len(game.followers), len(game.matrices), game.limits[0].bounds) == (3, 12, (2, 2))
+
+
+def test_the_examples_in_the_help_use_files_that_exist(command, root):
+    files = re.findall(r"lfen .*?([\w/]+\.(?:csv|nfg|yaml|xlsx))", command("--help").out)
+    assert files
+    assert all((root / file).is_file() for file in files)
 
 
 def test_a_path_alone_means_a_file():

@@ -27,6 +27,13 @@ def test_pygambit():
     assert game.payoffs.tolist() == [[[1 / 3], [2]], [[3], [4]]]
 
 
+def test_a_pygambit_profile_without_an_outcome_pays_nothing():
+    theirs = gambit_stand_in()
+    theirs.to_arrays = lambda: Fraction(None)
+    theirs.to_nfg = lambda: 'NFG 1 R "" { "Row" "Column" } { 2 1 } { { "" 1 2 } } 0 1'
+    assert convert(theirs).payoffs.tolist() == [[[0], [1]], [[0], [2]]]
+
+
 def test_quantecon_normal_form():
     theirs = game_theory.NormalFormGame(np.random.default_rng(0).random((2, 3, 4, 3)))
     game = convert(theirs)

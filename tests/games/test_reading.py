@@ -46,7 +46,9 @@ def test_a_guessed_code_page_is_announced(samples, read, caplog):
     data = (samples / "market_v1.yaml").read_bytes()
     assert read(data).title == "Café market"
     assert not caplog.text
-    assert read(data.replace(b"market", b"\x80")).title == "Café €"
+    guessed = read(data.replace(b"market", b"\x80"))
+    assert guessed.title == "Café €"
+    assert "Windows-1252" in guessed.notes[0]
     assert "Windows-1252" in caplog.text
 
 

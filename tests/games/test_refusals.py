@@ -102,7 +102,10 @@ WITHOUT_LINES = {
     "n players need": archive(payoffs=np.ones((3, 3, 2))),
     "finite": archive(payoffs=np.full((2, 1, 1), np.nan)),
     "damaged": archive(payoffs=np.ones((2, 1, 1)))[:-30],
-    "as CSV": hollow_archive((), "xl/workbook.xml"),
+    "workbook is damaged": hollow_archive((), "xl/workbook.xml"),
+    "unpack it": hollow_archive((), "game.csv"),
+    r"plain \.xlsx": b"\xd0\xcf\x11\xe0" + bytes(50),
+    r"action-graph.*pygambit.*lfen\.convert": "#AGG\n# players, nodes, sets, links\n2\n2\n",
 }
 
 
@@ -161,6 +164,14 @@ EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 30), JUNK), min_size=
     [
         *("market.nfg", "market_outcomes.nfg", "market.gam", "market.game", "market.csv"),
         *("market_v1.json", "market_v1.yaml", "gates_v1.yaml", "market_v1.npz", "gates_v1.npz"),
+        *(
+            "tolls_v2.yaml",
+            "types_v2.yaml",
+            "targets_v2.yaml",
+            "types.dobss",
+            "edges.csv",
+            "grid.csv",
+        ),
     ],
 )
 @settings(derandomize=True, deadline=None, max_examples=100)

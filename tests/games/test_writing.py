@@ -22,7 +22,9 @@ from lfen.games.model import NormalFormGame, PolymatrixGame, Position
 
 PAYOFFS = st.floats(-1e299, 1e299) | st.sampled_from([1.234, 1e16, 1 / 3, 5e-324, -0.0])
 AWKWARD = ["0", "1", "2", "#1", "no", "null", "=1+1", "'-x", 'a "b", c;', "payoff", "Zoë", "{ }"]
-TIDY_NAMES = st.sampled_from([*AWKWARD, "A", "a", "x action", "1 2 3 4", "notes", "防御"])
+TIDY_NAMES = st.sampled_from(
+    [*AWKWARD, "A", "leader", "cost", "a", "x action", "1 2 3 4", "notes", "防御"]
+)
 ANY_NAMES = TIDY_NAMES | st.text(st.characters(codec="utf-8", min_codepoint=1), max_size=4).map(
     lambda name: unicodedata.normalize("NFC", name)
 )
@@ -101,6 +103,13 @@ def test_other_programs_read_our_documents(tmp_path, suffix, parse):
     document = parse((tmp_path / f"game{suffix}").read_text())
     assert document["format_version"] == 1
     assert document["payoffs"] == {"no": [[1e-7]], "B": [[1e16]]}
+
+
+def test_saving_for_gambit_warns_of_names_outside_ascii(tmp_path, caplog):
+    save(NormalFormGame(np.ones((2, 1, 1))), tmp_path / "game.nfg")
+    assert not caplog.text
+    save(NormalFormGame(np.ones((2, 1, 1)), actions=[["x"], ["Zoë"]]), tmp_path / "game.nfg")
+    assert "Gambit 16 cannot read names outside ASCII, such as 'Zoë'" in caplog.text
 
 
 def test_a_spreadsheet_runs_no_name_as_a_formula(tmp_path):

@@ -1,13 +1,26 @@
 """Reading and writing games. ``docs/file-formats.md`` describes each format."""
 
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import cast
 
 from lfen.games.atomic import write_atomically
 from lfen.games.errors import InputError
-from lfen.games.formats import dobss, document, gametracer, gamut, nfg, npz, table
+from lfen.games.formats import (
+    delimited,
+    dobss,
+    document,
+    gametracer,
+    gamut,
+    layouts,
+    nfg,
+    npz,
+    table,
+    workbook,
+)
+from lfen.games.formats.reading import Reading
 from lfen.games.formats.text import decode
 from lfen.games.formats.versions import MOST_BYTES
 from lfen.games.model import Game, Leader, NormalFormGame, PolymatrixGame
@@ -15,14 +28,39 @@ from lfen.games.sizes import check_actions, check_matrices
 
 FilePath = str | os.PathLike[str]
 
+Reader = Callable[[str, Reading], Game]
+
+
+def _plain(read: Callable[[str], Game]) -> Reader:
+    """Return the reader of a format that leaves nothing for the user to say."""
+
+    def checked(text: str, reading: Reading) -> Game:
+        reading.allow()
+        return read(text)
+
+    return checked
+
+
+def _read_table(text: str, reading: Reading) -> Game:
+    return layouts.read(delimited.sheets(text), reading)
+
+
+def _refuse_action_graph(text: str) -> Game:
+    raise InputError(
+        "this is an action-graph game (.agg or .bagg), which lfen does not read: load it with "
+        "pygambit.read_agg, and pass that to lfen.convert"
+    )
+
+
 # In order of trial: the test of the content, the reader, and the usual suffixes.
-_READERS: list[tuple[Callable[[str], bool], Callable[[str], Game], tuple[str, ...]]] = [
-    (nfg.recognises, nfg.read, (".nfg", ".efg")),
-    (gamut.recognises, gamut.read, (".game",)),
-    (dobss.recognises, dobss.read, ()),
-    (gametracer.recognises, gametracer.read, (".gam",)),
+_READERS: list[tuple[Callable[[str], object], Reader, tuple[str, ...]]] = [
+    (nfg.recognises, _plain(nfg.read), (".nfg", ".efg")),
+    (re.compile(r"\s*#B?AGG\b").match, _plain(_refuse_action_graph), (".agg", ".bagg")),
+    (gamut.recognises, _plain(gamut.read), (".game",)),
+    (dobss.recognises, _plain(dobss.read), (".dobss",)),
+    (gametracer.recognises, _plain(gametracer.read), (".gam",)),
     (document.recognises, document.read, (".json", ".yaml", ".yml")),
-    (table.recognises, table.read, (".csv", ".tsv")),
+    (delimited.recognises, _read_table, (".csv", ".tsv")),
 ]
 _WRITERS: dict[str, Callable[[Game], str | bytes]] = {
     ".nfg": lambda game: nfg.write(_expanded(game)),
@@ -34,16 +72,36 @@ _WRITERS: dict[str, Callable[[Game], str | bytes]] = {
 }
 
 
-def load(path: FilePath, leader: Leader = None) -> Game:
+def load(
+    path: FilePath,
+    leader: Leader = None,
+    *,
+    sheet: str | None = None,
+    zero_sum: bool = False,
+    costs: str | None = None,
+    decimal: str | None = None,
+    resources: float | None = None,
+    attackers: int | None = None,
+    interference: float | None = None,
+) -> Game:
     """Return the game in a file, whose format is recognised by its content.
 
     ``leader`` is a player's name or a position counted from 0. By default the leader is the one
-    that the file names, or else the last player.
+    that the file names, or else the last player. The keywords say what a table does not, and
+    the game's ``notes`` say what was assumed.
     """
     file = _path(path)
+    reading = Reading(
+        sheet=sheet,
+        zero_sum=zero_sum,
+        costs=costs,
+        decimal=decimal,
+        resources=resources,
+        attackers=attackers,
+        interference=interference,
+    )
     try:
-        game = _read(file)
-        return game if leader is None else game.with_leader(leader)
+        return _read(file, reading).as_read(leader)
     except OSError as error:
         raise InputError(f"{file}: cannot be read: {error.strerror}") from error
     except InputError as error:
@@ -73,25 +131,28 @@ def _path(path: FilePath) -> Path:
     return Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib raises for an unknown ~name)
 
 
-def _read(file: Path) -> Game:
+def _read(file: Path, reading: Reading) -> Game:
     if file.stat().st_size > MOST_BYTES:
         raise InputError(f"the file is larger than the limit of {MOST_BYTES:,} bytes")
     if not file.is_file():
         raise InputError("this is a folder or a device, not a file")
     data = file.read_bytes()
+    if workbook.recognises(data):
+        return workbook.read(data, reading)
     if npz.recognises(data):
+        reading.allow()
         return npz.read(data)
-    text = decode(data)
+    text, notes = decode(data)
     if not text or text.isspace():
         raise InputError("the file is empty")
     # The suffix decides only whose message a file gets when nothing recognises it for certain.
     by_content = (read for recognises, read, _ in _READERS if recognises(text))
     by_suffix = (read for _, read, suffixes in _READERS if file.suffix.lower() in suffixes)
     if reader := next(by_content, None) or next(by_suffix, None):
-        return reader(text)
+        return reader(text, reading).with_notes(*notes)
     raise InputError(
         "the format is not recognised; lfen reads Gambit .nfg, GAMUT's SimpleOutput, "
-        "GameTracer .gam, DOBSS, NumPy .npz, JSON, YAML and CSV"
+        "GameTracer .gam, DOBSS, NumPy .npz, JSON, YAML, CSV and Excel .xlsx"
     )
 
 

@@ -1,29 +1,32 @@
-"""What the header of a CSV table says: whose action or payoff each column holds."""
+"""What the header of a table of outcomes says: whose action or payoff each column holds."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lfen.games.errors import InputError
-from lfen.games.formats.labels import one_line
+from lfen.games.formats.headings import (
+    ACTION,
+    COMMENT,
+    COST,
+    LEADER_MARK,
+    PAYOFF,
+    has,
+    unmarked,
+    words,
+)
 from lfen.games.formats.text import quoted
 from lfen.games.model import Position
 from lfen.games.sizes import MOST_NORMAL_FORM_PLAYERS, check_players
 
-LEADER_MARK = "(leader)"
-
-_KEYWORDS = {
-    "action": "actions?|strategy|strategies|move|choice",
-    "payoff": "pay-?offs?|utility|utilities|reward|profit",
-}
+_KEYWORDS = {"action": ACTION, "payoff": f"{PAYOFF}|{COST}"}
 # A keyword at the end of a heading counts before one at its start.
 _ROLES = [
-    (role, re.compile(pattern.format(words), re.IGNORECASE))
+    (role, re.compile(pattern.format(keywords), re.IGNORECASE))
     for pattern in (r"(.*?)(?:['’]s)?[ _:.-]\(?(?:{})\)?", r"(?:{})(?![a-z])[ _:.-]*(.*)")
-    for role, words in _KEYWORDS.items()
+    for role, keywords in _KEYWORDS.items()
 ]
-_IGNORED = re.compile(r"notes?|comments?|remarks?", re.IGNORECASE)
-_WORD = re.compile(r"\d+|[^\W\d_]+")
+_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 _NUMERAL = re.compile(r"[-+.,/\d eE]*\d")
 _EXAMPLE = "such as: Defender action, Attacker action, Defender payoff, Attacker payoff"
 
@@ -37,44 +40,86 @@ class Columns:
     payoffs: list[int]
     ignored: list[int]
     leader: Position | None
+    notes: list[str]
 
 
 def interpret(header: Sequence[str]) -> Columns:
     """Return what a header means, and refuse one that leaves any doubt."""
-    cells = {k: cell for k, cell in enumerate(map(one_line, header)) if cell}
-    ignored = [k for k, cell in cells.items() if _IGNORED.fullmatch(cell)]
-    used = [k for k in cells if k not in ignored]
-    if len(used) < 4 or len(used) % 2:
+    cells = {k: unmarked(heading)[0] for k, heading in enumerate(header) if heading}
+    used = {k: cell for k, cell in cells.items() if not COMMENT.fullmatch(cell)}
+    roles, names = {}, {}
+    for k, cell in used.items():
+        roles[k], names[k] = _role_and_name(cell)
+    try:
+        actions, payoffs = _all_columns(used, roles, names)
+    except InputError:
+        if not (selected := _some_columns(used, roles, names)):
+            raise
+        actions, payoffs = selected
+    check_players(len(actions), "a table", MOST_NORMAL_FORM_PLAYERS)
+    marked = {k for k in used if cells[k] != header[k]}
+    leaders = [p for p, own in enumerate(zip(actions, payoffs, strict=True)) if {*own} & marked]
+    if len(leaders) > 1:
+        raise InputError(f"only one player can be marked {LEADER_MARK}")
+    # Columns left of the header hold row numbers, as pandas writes them.
+    ignored = [*range(min(cells)), *(k for k in cells if k not in (*actions, *payoffs))]
+    notes = []
+    if not any(names[k] for k in payoffs):
+        notes.append("The payoff columns name no player, so they are taken in the players' order.")
+    leader = Position(leaders[0]) if leaders else None
+    return Columns([names[k] for k in actions], actions, payoffs, ignored, leader, notes)
+
+
+def _all_columns(
+    cells: dict[int, str], roles: dict[int, str | None], names: dict[int, str]
+) -> tuple[list[int], list[int]]:
+    """Return each player's action column and payoff column, if every column is one of them."""
+    if len(cells) < 4 or len(cells) % 2:
         raise InputError(
-            f"the header has {len(used)} columns, but needs an action and a payoff column for "
+            f"the header has {len(cells)} columns, but needs an action and a payoff column for "
             f"each of two or more players, {_EXAMPLE}"
         )
-    check_players(len(used) // 2, "a table", MOST_NORMAL_FORM_PLAYERS)
-    marked = [k for k in used if cells[k].lower().endswith(LEADER_MARK)]
-    for k in marked:
-        cells[k] = cells[k][: -len(LEADER_MARK)].strip()
-    roles, names = {}, {}
-    for k in used:
-        roles[k], names[k] = _role_and_name(cells[k])
+    check_players(len(cells) // 2, "a table", MOST_NORMAL_FORM_PLAYERS)
     actions, payoffs = _halves(roles)
     if any(_NUMERAL.fullmatch(cells[k]) for k in payoffs):
         raise InputError(f"the table needs a header above its rows, {_EXAMPLE}")
     players = [names[k] for k in actions]
     if len(set(players)) < len(players):
         raise InputError(f"each action column needs its own player's name, {_EXAMPLE}")
-    payoffs = [payoffs[k] for k in _owners(players, [names[k] for k in payoffs])]
-    leaders = [p for p, own in enumerate(zip(actions, payoffs, strict=True)) if {*own} & {*marked}]
-    if len(leaders) > 1:
-        raise InputError(f"only one player can be marked {LEADER_MARK}")
-    # Columns left of the header hold row numbers, as pandas writes them.
-    ignored += range(min(cells))
-    return Columns(players, actions, payoffs, ignored, Position(leaders[0]) if leaders else None)
+    return actions, [payoffs[k] for k in _owners(players, [names[k] for k in payoffs])]
+
+
+def _some_columns(
+    cells: dict[int, str], roles: dict[int, str | None], names: dict[int, str]
+) -> tuple[list[int], list[int]] | None:
+    """Return the columns that keywords and names single out among others, if they do."""
+    paid = {names[k].casefold() for k in cells if roles[k] == "payoff"}
+    actions = [
+        k for k in cells if roles[k] == "action" or (not roles[k] and names[k].casefold() in paid)
+    ]
+    if len(actions) < 2 or len({names[k] for k in actions}) < len(actions):
+        return None
+    payoffs = []
+    for player in (names[k] for k in actions):
+        own = [k for k in cells if k not in actions and _mentions(cells[k], player)]
+        exact = [k for k in own if roles[k] and words(names[k]) == words(player)]
+        gains = [k for k in exact if not has(COST, cells[k], player)]
+        if len(best := gains or exact or own) != 1:
+            return None
+        payoffs += best
+    return (actions, payoffs) if len(set(payoffs)) == len(payoffs) else None
+
+
+def _mentions(heading: str, player: str) -> bool:
+    return bool(words(player)) and set(words(player)) <= set(words(heading))
 
 
 def _role_and_name(heading: str) -> tuple[str | None, str]:
-    for role, pattern in _ROLES:
-        if match := pattern.fullmatch(heading):
-            return role, match[1].strip()
+    """The brackets in 'Firm profit (k€)' hold a unit, and those in 'Profit (Firm)' a name."""
+    for text in (heading, _UNIT.sub("", heading)):
+        for role, pattern in _ROLES:
+            if match := pattern.fullmatch(text):
+                return role, match[1].strip()
     return None, heading
 
 
@@ -105,6 +150,9 @@ def _owners(players: list[str], headings: list[str]) -> list[int]:
     ):
         if len(set(wanted)) == len(wanted) and set(wanted) == set(offered):
             return [offered.index(key) for key in wanted]
+    mentions = [[k for k, heading in enumerate(headings) if _mentions(heading, p)] for p in players]
+    if sorted(mentions) == [[k] for k in range(len(players))]:
+        return [found[0] for found in mentions]
     raise InputError(
         f"cannot match the payoff columns ({', '.join(map(quoted, headings))}) to the players "
         f"({', '.join(map(quoted, players))}): use the same names in both, {_EXAMPLE}"
@@ -113,6 +161,6 @@ def _owners(players: list[str], headings: list[str]) -> list[int]:
 
 def _telling_words(headings: list[str]) -> list[str]:
     """Return each heading without the words that all share, so that 'Gain A' matches 'Zug A'."""
-    words = [set(_WORD.findall(heading.casefold())) for heading in headings]
-    shared = set.intersection(*words)
-    return [" ".join(sorted(own - shared)) for own in words]
+    each = [set(words(heading)) for heading in headings]
+    shared = set.intersection(*each)
+    return [" ".join(sorted(own - shared)) for own in each]

@@ -9,10 +9,11 @@ import numpy as np
 import yaml
 
 from lfen.games.bayesian import bayesian
-from lfen.games.formats import limits
+from lfen.games.formats import limits, target_list
 from lfen.games.formats.node import Node
 from lfen.games.formats.numerals import parse_numbers
 from lfen.games.formats.outcomes import from_rows
+from lfen.games.formats.reading import Reading
 from lfen.games.formats.text import quoted
 from lfen.games.formats.tree import parse_json, parse_yaml
 from lfen.games.formats.versions import check_version, version_for
@@ -25,7 +26,9 @@ Players = dict[str, list[str]]
 _BODIES = ("payoffs", "outcomes", "matrices", "types")
 _KEYS = ("format_version", "title", "leader", "players", *_BODIES, *limits.KEYS)
 _JSON = re.compile(r'\s*+\{\s*+["/]')
-_YAML_KEY = re.compile(rf"^[ \t]*+[\"']?({'|'.join(_KEYS)})[\"']? *+:(?!\S)", re.I | re.M)
+_YAML_KEY = re.compile(
+    rf"^[ \t]*+[\"']?({'|'.join((*_KEYS, 'targets'))})[\"']? *+:(?!\S)", re.I | re.M
+)
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
@@ -34,13 +37,18 @@ def recognises(text: str) -> bool:
     if text.lstrip().startswith("{"):
         return True
     keys = {key.lower() for key in _YAML_KEY.findall(text)}
-    return "format_version" in keys or ("players" in keys and not keys.isdisjoint(_BODIES))
+    return bool(keys & {"format_version", "targets"}) or (
+        "players" in keys and not keys.isdisjoint(_BODIES)
+    )
 
 
-def read(text: str) -> Game:
+def read(text: str, reading: Reading) -> Game:
     """Return the game in a JSON or YAML text."""
     root = Node(parse_json(text) if _JSON.match(text) else parse_yaml(text), text)
     _check_version(root)
+    if isinstance(root.value, dict) and "targets" in map(str.lower, root.value):
+        return target_list.read(root, reading)
+    reading.allow()
     fields = root.fields(_KEYS, required=["players"])
     if sum(key in fields for key in _BODIES) != 1:
         raise root.error(f"a game needs exactly one of the keys {', '.join(_BODIES)}")

@@ -1,5 +1,6 @@
 """Gambit's strategic-form files, in the payoff version and the outcome version."""
 
+import logging
 import math
 import re
 
@@ -54,6 +55,13 @@ def write(game: NormalFormGame) -> str:
     def braced(names: list[str]) -> str:
         return "{ " + " ".join(map(_string, names)) + " }"
 
+    texts = (game.title, *game.players, *(name for names in game.actions for name in names))
+    if foreign := [text for text in texts if not text.isascii()]:
+        logging.getLogger(__name__).warning(
+            "Gambit 16 cannot read names outside ASCII, such as %r. lfen reads the file; "
+            "for Gambit, rename them.",
+            foreign[0],
+        )
     players = labels(game.players)
     lines = [
         f"NFG 1 R {_string(game.title)} {braced(players)}",

@@ -99,7 +99,7 @@ def _arrays(data: bytes) -> Arrays:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = {m.filename.removesuffix(".npy"): m for m in archive.infolist()}
         if not all(member.filename.endswith(".npy") for member in members.values()):
-            raise InputError("this zip file is no NumPy archive; save a spreadsheet as CSV")
+            raise InputError("this zip file is neither a NumPy archive nor a workbook; unpack it")
         if sum(member.file_size for member in members.values()) > MOST_BYTES:
             raise InputError(f"the archive unpacks to more than the limit of {MOST_BYTES:,} bytes")
         check_matrices(sum(key.startswith("matrix_") for key in members), "the game")

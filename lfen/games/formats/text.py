@@ -23,13 +23,17 @@ _WINDOWS_1252 = {
 }
 # Runs are kept short because composing one takes quadratic time.
 _ACCENTED = re.compile(r"[A-Za-z]?[^\x00-\x7f]{1,200}")
+_GUESSED = (
+    "The game file is not UTF-8, so it is read as Windows-1252. "
+    "If names look wrong, save it as UTF-8."
+)
 _OPENING_BYTES = 1000
 _LONGEST_QUOTE = 40
 
 
-def decode(data: bytes) -> str:
-    """Return a file's text, with composed accents and ``\\n`` as the only line end."""
-    encoding, guessed = _evident_encoding(data), False
+def decode(data: bytes) -> tuple[str, list[str]]:
+    """Return a file's text, with composed accents and only ``\\n`` as line end, and any guess."""
+    encoding, notes = _evident_encoding(data), []
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -37,20 +41,17 @@ def decode(data: bytes) -> str:
             line = data[: error.start].decode(encoding, "replace").count("\n") + 1
             raise fault(line, f"the {encoding.upper()} text is damaged or cut short") from error
         text = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
-        guessed = True
+        notes.append(_GUESSED)
     if "\0" in text:
-        raise InputError("the file holds NUL bytes, so it is neither text nor a NumPy .npz archive")
-    if guessed:
-        logging.getLogger(__name__).warning(
-            "The game file is not UTF-8, so it is read as Windows-1252. "
-            "If names look wrong, save it as UTF-8."
-        )
+        raise InputError("the file holds NUL bytes, so it is no text, workbook or .npz archive")
+    if notes:
+        logging.getLogger(__name__).warning(_GUESSED)
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z.
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
     if text.isascii():
-        return text
-    return _ACCENTED.sub(lambda run: unicodedata.normalize("NFC", run[0]), text)
+        return text, notes
+    return _ACCENTED.sub(lambda run: unicodedata.normalize("NFC", run[0]), text), notes
 
 
 def _evident_encoding(data: bytes) -> str | None:

@@ -1,0 +1,207 @@
+"""Amounts as spreadsheets write them: separators, currencies, percents and bracketed losses."""
+
+import logging
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+import numpy as np
+
+from lfen.games.errors import InputError
+from lfen.games.formats.numerals import parse_number, parse_numbers
+from lfen.games.formats.reading import remedy
+from lfen.games.formats.sheet import Stored
+from lfen.games.formats.text import fault, quoted
+from lfen.games.model import Array
+
+_MARKS = {"point": ".", "comma": ","}
+_OTHER = {".": ",", ",": "."}
+_UNIT = re.compile(
+    r"%|(?:US|CA|AU|NZ|HK|[ACR])?\$|[£¥€₹₩₽₺₪₫₦₱฿]|\b(?:kr\.?|Fr\.|zł|Kč)"
+    r"|(?<![A-Z])(?:USD|EUR|GBP|CHF|JPY|CNY|CAD|AUD|INR|BRL|SEK|NOK|DKK|PLN)(?![A-Z])"
+)
+# Amounts in these currencies have a decimal point, so that $1,200 is no decimal.
+_WITH_POINTS = ("$", "US$", "£", "¥", "₹")
+_NEGATIVE = re.compile(r"\(\s*([\d.][^()]*?)\s*\)|[-−–]\s*([\d.,].*)|([\d.].*?)\s*[-−–]")
+_DASH = re.compile(r"[-−–—]")
+_DOUBTFUL = re.compile(r"\+?[1-9]\d{0,2}([.,])\d{3}")
+# Groups of three, or India's groups of two before the last three.
+_GROUPED = re.compile(
+    r"\+?[1-9]\d{0,2}([.,'’\s])(?:(?:\d{3}\1)*|(?:\d\d,)+)\d{3}(?:(?!\1)[.,]\d*)?"
+)
+_CLEAR_POINT = re.compile(r"\.(?!\d{3}(?!\d))|(?<!\d)0\.")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d{1,2}-[A-Za-z]{3}|\d+([./])\d+\1\d{4}")
+
+
+@dataclass(frozen=True, slots=True)
+class _Amount:
+    """A cell without its sign and unit. ``doubt`` is the mark in digits such as 1,234 or 1.234."""
+
+    digits: str
+    negative: bool = False
+    unit: str = ""
+    grouping: str = ""
+    doubt: str = ""
+
+
+def read_amounts(
+    cells: Sequence[str],
+    columns: int,
+    delimiter: str,
+    decimal: str | None,
+    line_of: Callable[[int], int],
+) -> tuple[Array, list[str]]:
+    """Return the numbers in a table's cells, given row after row, and what was assumed.
+
+    All cells of a column must be in one unit. ``decimal`` names the decimal mark, if known.
+    """
+    if decimal != "comma":
+        with suppress(InputError):
+            values = parse_numbers(cells, line_of)
+            typed = " ".join(cell for cell in cells if not isinstance(cell, Stored))
+            if "." not in typed or _CLEAR_POINT.search(typed):
+                return values, []
+    amounts = [_amount(cell) for cell in cells]
+    notes = _settle_doubts(amounts, cells, delimiter, decimal, line_of)
+    accounting = any(a.unit not in ("", "%") for a in amounts) or any("(" in c for c in cells)
+    values = np.empty(len(cells))
+    for k, (amount, cell) in enumerate(zip(amounts, cells, strict=True)):
+        try:
+            values[k] = _value(amount, accounting)
+        except InputError as error:
+            raise fault(line_of(k), _cause(cell.strip(), error)) from error
+    for column in range(columns):
+        _check_units(range(column, len(cells), columns), amounts, cells, values, line_of)
+    for applies, note in (
+        (lambda k: amounts[k].unit == "%", "Percentages are read as fractions"),
+        (lambda k: "(" in cells[k], "An amount in brackets is read as negative"),
+        (lambda k: _DASH.fullmatch(amounts[k].digits), "A dash is read as zero"),
+    ):
+        if (first := next(filter(applies, range(len(cells))), None)) is not None:
+            notes.append(f"{note}: {quoted(cells[first].strip())} is {values[first]:.12g}.")
+    return values, notes
+
+
+def _amount(cell: str) -> _Amount:
+    if isinstance(cell, Stored):
+        return _Amount(cell)
+    unit = _UNIT.search(cell)
+    digits = _UNIT.sub("", cell, count=1).strip()
+    if negative := _NEGATIVE.fullmatch(digits):
+        digits = negative[1] or negative[2] or negative[3]
+    amount = _Amount(digits, bool(negative), unit[0] if unit else "")
+    doubt = _DOUBTFUL.fullmatch(digits)
+    if doubt and not (doubt[1] == "," and amount.unit in _WITH_POINTS):
+        return replace(amount, doubt=doubt[1])
+    if grouped := _GROUPED.fullmatch(digits):
+        return replace(amount, digits=digits.replace(grouped[1], ""), grouping=grouped[1])
+    return amount
+
+
+def _settle_doubts(
+    amounts: list[_Amount],
+    cells: Sequence[str],
+    delimiter: str,
+    decimal: str | None,
+    line_of: Callable[[int], int],
+) -> list[str]:
+    """Decide, in place, whether 1,234 and 1.234 are decimals or thousands. Return the notes.
+
+    The table's other numbers decide. If they show nothing, the mark that goes with the delimiter
+    is a decimal mark, and the other is refused.
+    """
+    shown: dict[str, str] = {}  # for a decimal mark, a cell that speaks for it
+    doubts = defaultdict(list)
+    for k, (amount, cell) in enumerate(zip(amounts, cells, strict=True)):
+        if amount.doubt:
+            doubts[amount.doubt].append(k)
+        elif not isinstance(cell, Stored):
+            for mark in _OTHER:
+                if amount.digits.count(mark) == 1 or amount.grouping == _OTHER[mark]:
+                    shown.setdefault(mark, cell.strip())
+    notes = []
+    for mark, places in doubts.items():
+        k = next((k for k in places if amounts[k].digits.endswith("0")), places[0])
+        cell, digits = quoted(cells[k].strip()), amounts[k].digits
+        sign = "-" * amounts[k].negative
+        large, small = sign + digits.replace(mark, ""), sign + digits.replace(mark, ".")
+        as_decimal, as_thousands = (
+            remedy("decimal", "point" if m == "." else "comma") for m in (mark, _OTHER[mark])
+        )
+        if decimal or len(shown) == 1:
+            is_decimal = mark == (_MARKS[decimal] if decimal else next(iter(shown)))
+            if not decimal and not is_decimal:
+                evidence = quoted(shown[_OTHER[mark]])
+                notes.append(f"{cell} is read as {large}, as {evidence} in the same table shows.")
+        elif not shown and mark == ("," if delimiter == ";" else "."):
+            is_decimal = True
+            # A program that writes commas between cells writes 1.234, but hardly 1.200.
+            if delimiter != "," or digits.endswith("0"):
+                notes.append(
+                    f"{cell} on line {line_of(k)} is read as {float(small):g}, but could be "
+                    f"{large}. For thousands, give {as_thousands}."
+                )
+                logging.getLogger(__name__).warning(notes[-1])
+        else:
+            raise fault(
+                line_of(k),
+                f"{cell} is ambiguous in this table: if it is {large}, give {as_thousands}; "
+                f"if it is {float(small):g}, give {as_decimal}",
+            )
+        if not is_decimal:
+            for k in places:
+                amounts[k] = replace(amounts[k], digits=amounts[k].digits.replace(mark, ""))
+    return notes
+
+
+def _value(amount: _Amount, accounting: bool) -> float:
+    if accounting and _DASH.fullmatch(amount.digits):
+        return 0.0
+    value = parse_number(amount.digits.replace(",", "."))
+    if amount.unit == "%":
+        value = float(Decimal(repr(value)) / 100)  # 0.7 / 100 is not the double nearest to 0.007
+    return -value if amount.negative else value
+
+
+def _cause(cell: str, error: InputError) -> str:
+    """Return why a cell is no amount, quoting it as the file has it."""
+    if not cell:
+        return f"{error}, and merge no cells"
+    if cell.startswith("="):
+        return (
+            f"{quoted(cell)} is a formula without a value: open the file in a spreadsheet "
+            "program and save it again"
+        )
+    if _DATE.fullmatch(cell):
+        return f"{quoted(cell)} is a date; a spreadsheet may have made it from a number like 1/3"
+    if _DASH.fullmatch(cell):
+        return f"{quoted(cell)} could be zero or a missing payoff; write 0 if it is zero"
+    try:
+        parse_number(cell)
+    except InputError as as_typed:
+        error = as_typed
+    return str(error)
+
+
+def _check_units(
+    places: range,
+    amounts: Sequence[_Amount],
+    cells: Sequence[str],
+    values: Array,
+    line_of: Callable[[int], int],
+) -> None:
+    """Refuse two currencies in a column, and a bare 30 beside 10%, which may mean 30%."""
+    first = next((k for k in places if amounts[k].unit), None)
+    if first is None:
+        return
+    for k in places:
+        unit, expected = amounts[k].unit, amounts[first].unit
+        if unit != expected and (unit or (expected == "%" and abs(values[k]) >= 1)):
+            raise fault(
+                line_of(k),
+                f"{quoted(cells[k].strip())} and {quoted(cells[first].strip())} on line "
+                f"{line_of(first)} are in different units; write a player's payoffs in one",
+            )

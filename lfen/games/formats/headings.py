@@ -1,0 +1,46 @@
+"""What the words of a column's heading say."""
+
+import re
+
+LEADER_MARK = "(leader)"
+
+ACTION = "actions?|strategy|strategies|move|choice"
+PAYOFF = "pay-?offs?|utility|utilities|reward|profit"
+COST = (
+    "costs?|loss|losses|damages?|penalty|penalties|expenses?|expenditure|disutility|delays?|harm|"
+    "casualties|regret|kosten|verluste?|schaden|coûts?|pertes?|costos?|costes?|costi|pérdidas?"
+)
+# Beside one of these, a word for a cost does not make the column one: 'profit/loss'.
+GAIN = f"{PAYOFF}|profits|gains?|gewinn|benefits?|savings?|saved|avoided|prevented|reduction"
+
+COMMENT = re.compile(r"notes?|comments?|remarks?", re.IGNORECASE)
+_WORD = re.compile(r"\d+|[^\W\d_]+")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
+
+
+def words(heading: str) -> list[str]:
+    """Return the words and numbers of a heading, in lower case."""
+    return _WORD.findall(_CAMEL.sub(" ", heading).casefold())
+
+
+def has(keywords: str, heading: str, player: str = "") -> bool:
+    """Tell whether one of the keywords is in the heading, outside the player's name."""
+    own = words(heading)
+    if set(words(player)) <= set(own):
+        for word in set(words(player)):
+            own.remove(word)
+    return any(re.fullmatch(keywords, word) for word in own)
+
+
+def unmarked(heading: str) -> tuple[str, bool]:
+    """Return a heading or a name without the leader's mark, and whether it had one."""
+    if heading.lower().endswith(LEADER_MARK):
+        return heading[: -len(LEADER_MARK)].strip(), True
+    return heading, False
+
+
+def unused_note(headings: list[str]) -> list[str]:
+    """Return the note that these columns are not read, unless they are headed as comments."""
+    names = [repr(heading) for heading in headings if heading and not COMMENT.fullmatch(heading)]
+    verb = "columns {} are" if names[1:] else "column {} is"
+    return [f"The {verb.format(', '.join(names))} not used."] if names else []

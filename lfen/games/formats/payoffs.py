@@ -1,0 +1,56 @@
+"""From a table's columns of amounts to payoffs, of which more is better."""
+
+from collections.abc import Sequence
+
+from lfen.games.formats.amounts import read_amounts
+from lfen.games.formats.headings import COST, GAIN, has
+from lfen.games.formats.reading import Reading, remedy
+from lfen.games.formats.sheet import Body, Sheet
+from lfen.games.formats.text import fault, quoted
+from lfen.games.model import Array
+
+
+def read_payoffs(
+    sheet: Sheet, body: Body, headings: Sequence[str], owners: Sequence[str], reading: Reading
+) -> tuple[Array, list[str]]:
+    """Return a column of payoffs for each heading, and what was assumed.
+
+    A column of costs is negated. One with a negative entry may be signed already, so it is
+    refused unless ``reading`` says which it is.
+    """
+    count = len(headings)
+
+    def line_of(index: int) -> int:
+        return body.lines[index * len(body.lines) // len(body.amounts)]
+
+    values, notes = read_amounts(body.amounts, count, sheet.delimiter, reading.decimal, line_of)
+    values = values.reshape(-1, count)
+    negated, kept = [], []
+    for column, (heading, owner) in enumerate(zip(headings, owners, strict=True)):
+        if not has(COST, heading, owner):
+            continue
+        if reading.costs == "maximise" or (has(GAIN, heading, owner) and not reading.costs):
+            kept.append(heading)
+            continue
+        if reading.costs is None and values[:, column].min() < 0:
+            index = int(values[:, column].argmin()) * count + column
+            raise fault(
+                line_of(index),
+                f"{quoted(heading)} holds the negative amount {quoted(body.amounts[index].strip())}"
+                f", so its sign is in doubt. If lower is better, give {remedy('costs', 'minimise')}"
+                "; if losses have their minus sign already, give 'maximise' instead",
+            )
+        values[:, column] = 0.0 - values[:, column]
+        negated.append(heading)
+    if negated:
+        notes.append(
+            f"Lower is taken to be better in {_listed(negated)}, so the amounts are negated: "
+            "a cost or loss of 2 is the payoff -2, also in the results."
+        )
+    if kept:
+        notes.append(f"Higher is taken to be better in {_listed(kept)}.")
+    return values, notes
+
+
+def _listed(headings: Sequence[str]) -> str:
+    return ", ".join(map(repr, dict.fromkeys(headings)))

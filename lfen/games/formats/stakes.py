@@ -1,0 +1,141 @@
+"""Tables of targets: a row for each, with every side's payoff when it is covered and when not."""
+
+import re
+from numbers import Integral
+from typing import NamedTuple
+
+from lfen.games.errors import InputError
+from lfen.games.formats.headings import (
+    ACTION,
+    COST,
+    GAIN,
+    LEADER_MARK,
+    has,
+    unmarked,
+    unused_note,
+    words,
+)
+from lfen.games.formats.payoffs import read_payoffs
+from lfen.games.formats.reading import Reading, remedy
+from lfen.games.formats.sheet import Body, Row, Sheet, width
+from lfen.games.formats.text import fault, on_line, quoted
+from lfen.games.model import PolymatrixGame
+from lfen.games.names import listed
+from lfen.games.sizes import MOST_PLAYERS
+from lfen.games.targets import FIXED_PART, Stakes, coverage_game
+
+EXAMPLE = "Target, Defender covered, Defender uncovered, Attacker covered, Attacker uncovered"
+
+_STATE = re.compile(r"\b(un|not )?(?:covered|defended|protected|guarded)\b", re.IGNORECASE)
+_FILLER = re.compile(rf"\b(?:{GAIN}|{COST}|if|when|of|for)\b|['’]s\b|[$€£¥%]", re.IGNORECASE)
+_PUNCTUATION = re.compile(r"[\s()\[\]:,/]+")
+
+
+class _Side(NamedTuple):
+    name: str
+    covered: int
+    uncovered: int
+    marked: bool
+
+
+def recognises(headings: list[str]) -> bool:
+    """Tell whether the headings are meant as those of a table of targets."""
+    states = sum(bool(_STATE.search(heading.replace("_", " "))) for heading in headings)
+    return states >= 2 and width(headings) >= 3 and not any(has(ACTION, h) for h in headings)
+
+
+def read(sheet: Sheet, header: Row, reading: Reading) -> PolymatrixGame:
+    """Return the coverage game below the header."""
+    line, headings = header
+    with on_line(line):
+        sides, notes = _defender_first(_sides(headings))
+    paid = [k for side in sides for k in (side.covered, side.uncovered)]
+    others = [k for k in range(len(headings)) if k not in paid]
+    column = _name_column(headings, others, paid, line)
+    ignored = [k for k in others if k != column and (headings[k] or k < column)]
+    if reading.resources is None:
+        raise InputError(
+            "this is a table of targets, so say how many can be covered at once, as in "
+            + remedy("resources", 1)
+        )
+    body = Body.of(sheet, header, [column], paid, ignored)
+    targets = body.column(0, "the target's name")
+    lines = {FIXED_PART: line}
+    for name, place in zip(targets, body.lines, strict=True):
+        if lines.setdefault(name, place) != place:
+            raise fault(place, f"the name {quoted(name)} is taken on line {lines[name]}")
+    owners = [side.name for side in sides for _ in range(2)]
+    values, assumed = read_payoffs(sheet, body, [headings[k] for k in paid], owners, reading)
+    defender, *attackers = (
+        Stakes(side.name, *values.T[2 * s : 2 * s + 2]) for s, side in enumerate(sides)
+    )
+    if harmful := [targets[t] for t in (defender.covered < defender.uncovered).nonzero()[0]]:
+        notes.append(
+            f"{defender.name!r} gets less from {listed(harmful)} when covered than when not. "
+            "Higher is taken to be better; head the columns 'loss' if they hold losses."
+        )
+    attackers = _copies(attackers, reading.attackers)
+    if reading.interference is None and len(attackers) > 1:
+        notes.append("No interference was given, so the attackers do not affect one another.")
+    game = coverage_game(targets, defender, attackers, reading.resources, reading.interference or 0)
+    return game.with_notes(*unused_note([headings[k] for k in ignored]), *notes, *assumed)
+
+
+def _sides(headings: list[str]) -> list[_Side]:
+    names: dict[str, str] = {}
+    columns: dict[tuple[str, bool], int] = {}
+    marked = set()
+    for k, heading in enumerate(headings):
+        text, leads = unmarked(heading.replace("_", " "))
+        if not (state := _STATE.search(text)):
+            continue
+        name = _PUNCTUATION.sub(" ", _FILLER.sub("", _STATE.sub("", text))).strip(" -")
+        key = name.casefold()
+        if not name or columns.setdefault((key, not state[1]), k) != k:
+            raise InputError(f"{quoted(heading)} needs its own side's name, such as: {EXAMPLE}")
+        names.setdefault(key, name)
+        if leads:
+            marked.add(key)
+    for key, name in names.items():
+        for covered, word in ((True, "covered"), (False, "uncovered")):
+            if (key, covered) not in columns:
+                raise InputError(f"the column {quoted(f'{name} {word}')} is missing")
+    if len(names) < 2:
+        raise InputError(f"the table needs a defender and an attacker, such as: {EXAMPLE}")
+    return [_Side(n, columns[k, True], columns[k, False], k in marked) for k, n in names.items()]
+
+
+def _defender_first(sides: list[_Side]) -> tuple[list[_Side], list[str]]:
+    marked = [side for side in sides if side.marked]
+    if len(marked) > 1:
+        raise InputError(f"only one player can be marked {LEADER_MARK}")
+    named = marked or [side for side in sides if has("def|defender|leader", side.name)]
+    defender = (named or [side for side in sides if not has("attacker", side.name)] or sides)[0]
+    note = f"{defender.name!r} is taken to be the defender; mark another's column {LEADER_MARK}."
+    return [defender, *(side for side in sides if side != defender)], [] if named else [note]
+
+
+def _name_column(headings: list[str], others: list[int], paid: list[int], line: int) -> int:
+    """Return the column headed as the targets' or else the first headed, or the one on the left."""
+    headed = [k for k in others if headings[k]]
+    for found in (
+        [k for k in headed if {*words(headings[k])} <= {"target", "targets", "name"}],
+        [k for k in headed if k < min(paid)],
+        [k for k in reversed(others) if k < min(paid)],
+        headed,
+    ):
+        if found:
+            return found[0]
+    raise fault(line, f"the table needs a column with the targets' names, such as: {EXAMPLE}")
+
+
+def _copies(attackers: list[Stakes], count: int | None) -> list[Stakes]:
+    if count is None or count == len(attackers):
+        return attackers
+    if not isinstance(count, Integral) or not 1 <= count < MOST_PLAYERS:
+        raise InputError(f"attackers must be a count from 1 to {MOST_PLAYERS - 1}, not {count!r}")
+    if len(attackers) > 1:
+        raise InputError(
+            f"attackers={count} makes copies of one attacker, but the table has {len(attackers)}"
+        )
+    return [attackers[0]._replace(name=f"{attackers[0].name} {k + 1}") for k in range(count)]

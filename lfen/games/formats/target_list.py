@@ -1,0 +1,50 @@
+"""A table of targets as a list in JSON or YAML."""
+
+import dataclasses
+import re
+from typing import Any
+
+from lfen.games.errors import InputError
+from lfen.games.formats import limits, stakes
+from lfen.games.formats.node import Node
+from lfen.games.formats.reading import COVERAGE, Reading
+from lfen.games.formats.sheet import Sheet
+from lfen.games.model import Game, printable_text
+
+_KEYS = ("format_version", "title", "targets", *COVERAGE, "limits")
+
+
+def read(root: Node, reading: Reading) -> Game:
+    """Return the game of a list of targets, each with the keys that a table has as headings."""
+    reading.allow("costs", *COVERAGE)
+    fields = root.fields(_KEYS)
+    given: dict[str, Any] = {
+        key: int(number) if (number := fields[key].number()).is_integer() else number
+        for key in COVERAGE
+        if key in fields and getattr(reading, key) is None
+    }
+    targets = fields["targets"].parts(each="each target")
+    if not targets or not isinstance(targets[0].value, dict):
+        raise fields["targets"].error(
+            f"expected a list of dictionaries with keys such as: {stakes.EXAMPLE}"
+        )
+    headings = list(targets[0].value)
+    rows = []
+    for number, target in enumerate(targets, start=1):
+        cells = target.fields(headings, required=headings)
+        rows.append((number, [cells[heading].text() for heading in headings]))
+    reading = dataclasses.replace(reading, decimal="point", **given)
+    try:
+        game = stakes.read(Sheet.of(rows), (0, headings), reading)
+    except InputError as error:
+        # The table's lines count the targets, and finding a line of the file takes a pass over it.
+        raise InputError(
+            re.sub(
+                r"\bline (\d+)",
+                lambda m: f"line {targets[max(int(m[1]) - 1, 0)].line()}",
+                str(error),
+            )
+        ) from error
+    if "title" in fields and fields["title"].value is not None:
+        game.title = printable_text(fields["title"].text())
+    return limits.read(game, fields)
