@@ -10,7 +10,8 @@ import numpy as np
 from gmpy2 import mpq
 
 from lfen.games.form import EPSILON, Form, Picks, Term, Units
-from lfen.games.model import Array, Game, check_size
+from lfen.games.model import Array, Game
+from lfen.games.sizes import check_size
 from lfen.games.polytope import Polytope
 from lfen.games.rational import ONE, ULPS, ZERO, Exact, Reading, fraction, typical_size
 

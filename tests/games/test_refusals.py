@@ -65,7 +65,7 @@ ALIASES = "players: &a0 [1, 1]\npayoffs:\n" + "".join(
         (YAML + "matrices: {}\nmatrices: {}", 4, "twice"),
         (YAML + "matrices:\n\tA: {}", 5, "replace tabs"),
         (YAML + "matrices: {}\npayoffs: {}", 1, "exactly one"),
-        (YAML + "novelty: 1\nformat_version: 2", 5, "version 2.*upgrade"),
+        (YAML + "novelty: 1\nformat_version: 3", 5, "version 3.*upgrade"),
         ("players: &p [*p]\npayoffs: 1", 1, "alias"),
         (JSON + '"payoffs": {"A": [[1]],\n"B": [[NaN]]}}', 4, "finite"),
         (JSON + '"payoffs": {"A": [[true]],\n"B": [[1]]}}', 3, "one name or number"),
@@ -97,12 +97,15 @@ WITHOUT_LINES = {
     "not recognised": "Dear colleague",
     "NUL bytes": b"\x89PNG\r\n\x1a\n" + bytes(50),
     "pickled": archive(payoffs=np.array([{}], dtype=object)),
-    "version 2.*upgrade": archive(format_version=2, novelty=1),
+    "version 3.*upgrade": archive(format_version=3, novelty=1),
     "named 'payoffs'": archive(a=np.ones((2, 2)), b=np.ones((2, 2))),
     "n players need": archive(payoffs=np.ones((3, 3, 2))),
     "finite": archive(payoffs=np.full((2, 1, 1), np.nan)),
     "damaged": archive(payoffs=np.ones((2, 1, 1)))[:-30],
-    "as CSV": hollow_archive((), "xl/workbook.xml"),
+    "workbook is damaged": hollow_archive((), "xl/workbook.xml"),
+    "unpack it": hollow_archive((), "game.csv"),
+    r"plain \.xlsx": b"\xd0\xcf\x11\xe0" + bytes(50),
+    r"action-graph.*pygambit.*lfen\.convert": "#AGG\n# players, nodes, sets, links\n2\n2\n",
 }
 
 
@@ -161,6 +164,14 @@ EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 30), JUNK), min_size=
     [
         *("market.nfg", "market_outcomes.nfg", "market.gam", "market.game", "market.csv"),
         *("market_v1.json", "market_v1.yaml", "gates_v1.yaml", "market_v1.npz", "gates_v1.npz"),
+        *(
+            "tolls_v2.yaml",
+            "types_v2.yaml",
+            "targets_v2.yaml",
+            "types.dobss",
+            "edges.csv",
+            "grid.csv",
+        ),
     ],
 )
 @settings(derandomize=True, deadline=None, max_examples=100)

@@ -1,5 +1,6 @@
 """Gambit's strategic-form files, in the payoff version and the outcome version."""
 
+import logging
 import math
 import re
 
@@ -10,7 +11,8 @@ from lfen.games.formats.labels import distinct, tidy
 from lfen.games.formats.numerals import line_of_word, parse_count, parse_number, parse_rest
 from lfen.games.formats.outcomes import from_listing, to_listing
 from lfen.games.formats.text import fault, line_at, quoted
-from lfen.games.model import Array, NormalFormGame, Position, check_shape
+from lfen.games.model import Array, NormalFormGame, Position
+from lfen.games.sizes import check_shape
 
 _OPENING = re.compile(r'\s*+(NFG|EFG)\s++\d++\s++\w\s*+"', re.IGNORECASE)
 _TOKEN = re.compile(r'[\s,]*+("(?:[^"\\]++|\\"|\\)*+"|[{}"]|[^\s{}",]*+)')
@@ -53,6 +55,13 @@ def write(game: NormalFormGame) -> str:
     def braced(names: list[str]) -> str:
         return "{ " + " ".join(map(_string, names)) + " }"
 
+    texts = (game.title, *game.players, *(name for names in game.actions for name in names))
+    if foreign := [text for text in texts if not text.isascii()]:
+        logging.getLogger(__name__).warning(
+            "Gambit 16 cannot read names outside ASCII, such as %r. lfen reads the file; "
+            "for Gambit, rename them.",
+            foreign[0],
+        )
     players = labels(game.players)
     lines = [
         f"NFG 1 R {_string(game.title)} {braced(players)}",
