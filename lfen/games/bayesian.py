@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 from lfen.games.choices import finite
 from lfen.games.errors import InputError
-from lfen.games.model import Game, PolymatrixGame, Position
+from lfen.games.leader import Position
+from lfen.games.model import Game, PolymatrixGame
 from lfen.games.names import listed
 
 # How far from 1 the priors may sum: six decimals, rounded, for many types.

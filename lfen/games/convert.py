@@ -10,7 +10,8 @@ from lfen.games.formats import layouts, load, nfg, stakes
 from lfen.games.formats.frames import sheet_of
 from lfen.games.formats.labels import distinct
 from lfen.games.formats.reading import Reading
-from lfen.games.model import Game, Leader, NormalFormGame, PolymatrixGame
+from lfen.games.leader import Leader
+from lfen.games.model import Game, NormalFormGame, PolymatrixGame
 from lfen.games.sizes import check_shape
 
 

@@ -2,7 +2,6 @@
 
 import copy
 import hashlib
-import re
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -16,20 +15,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from lfen.games.choices import Limit, lever_bounds
 from lfen.games.errors import InputError
+from lfen.games.leader import Leader, Position, leader_position, named_leader
 from lfen.games.names import listed, unknown_action
 from lfen.games.sizes import check_shape
 
 Array = NDArray[np.float64]
-Leader = int | str | None
 
 # Sums and differences of payoffs must stay finite.
 LARGEST_PAYOFF = 1e300
 _MOST_SHOWN_SIZES = 12
 _NO_LEADER = "No leader was given, so "
-
-
-class Position(int):
-    """A leader given by position, even where a player has that number as its name."""
 
 
 class Game(ABC):
@@ -61,7 +56,7 @@ class Game(ABC):
             _names(names, size, f"actions of {player!r}")
             for names, size, player in zip(actions, shape, self.players, strict=True)
         )
-        self.leader = _position(leader, self.players)
+        self.leader = leader_position(leader, self.players)
         self._leader_named = leader is not None
         self._levers: dict[str, tuple[float, float]] = {}
 
@@ -77,7 +72,7 @@ class Game(ABC):
 
     def with_leader(self, leader: Leader) -> Self:
         """Return the same game, led by the player with this name or position."""
-        position = _position(leader, self.players)
+        position = leader_position(leader, self.players)
         if position != self.leader and (self.limits or self.levers):
             raise InputError(
                 f"{self.players[position]!r} cannot lead, since the game's limits and levers are "
@@ -93,7 +88,7 @@ class Game(ABC):
             return self.with_leader(leader)
         if self._leader_named:
             return self
-        last = _named_leader(self.players) is None
+        last = named_leader(self.players) is None
         return self.with_notes(
             f"{_NO_LEADER}{self.players[self.leader]!r} leads, "
             f"{'as the last player' if last else 'going by the names of the players'}. To choose, "
@@ -297,15 +292,6 @@ def default_actions(shape: Sequence[int]) -> list[list[str]]:
     return [[f"a{a}" for a in range(size)] for size in shape]
 
 
-def stored_leader(leader: int | str, players: tuple[str, ...]) -> Position:
-    """Return the leader that a file gives. There a text is a name first, and a number never is."""
-    if leader in players:
-        return Position(players.index(leader))
-    if isinstance(leader, int) and 0 <= leader < len(players):
-        return Position(leader)
-    return Position(_position(leader, players))
-
-
 def _numbers(values: ArrayLike, what: str) -> Array:
     try:
         if np.iscomplexobj(values):
@@ -372,41 +358,3 @@ def _names(names: Sequence[str], count: int, what: str) -> tuple[str, ...]:
             raise InputError(f"two {what} are named {name!r}; names must differ")
         seen.add(name)
     return texts
-
-
-def _named_leader(players: tuple[str, ...]) -> int | None:
-    """Return the one player who is called a leader, or the one who is not called a follower."""
-    words = [re.findall(r"[^\W\d_]+", name.casefold()) for name in players]
-    for fits in (
-        [own == ["leader"] for own in words],
-        ["leader" in own for own in words],
-        [{"follower", "followers"}.isdisjoint(own) for own in words],
-    ):
-        if sum(fits) == 1:
-            return fits.index(True)
-    return None
-
-
-def _position(leader: Leader, players: tuple[str, ...]) -> int:
-    if leader is None:
-        named = _named_leader(players)
-        return len(players) - 1 if named is None else named
-    if isinstance(leader, Position):
-        return int(leader)
-    text = str(leader)
-    named = players.index(text) if text in players else None
-    counted = next((p for p in range(len(players)) if str(p) == text), None)
-    if named is not None and counted is not None and named != counted:
-        raise InputError(
-            f"leader={text} is ambiguous: it is the name of the player at position {named} and "
-            f"the position of the player named {players[counted]!r}; write '#{named}' or "
-            f"'#{counted}' to choose by position"
-        )
-    marked = next((p for p in range(len(players)) if f"#{p}" == text), None)
-    for position in (named, counted, marked):
-        if position is not None:
-            return position
-    raise InputError(
-        f"leader={leader!r} is no player: give one of {listed(players)}, "
-        f"or a position from 0 to {len(players) - 1}"
-    )

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from lfen.games.model import LARGEST_PAYOFF, Array, NormalFormGame, PolymatrixGame, Position
+from lfen.games.leader import Position
+from lfen.games.model import LARGEST_PAYOFF, Array, NormalFormGame, PolymatrixGame
 
 # Shares of a player's payoff range. A residual below the first is always rounding error. One above
 # the second could decide a tie, so it is never dropped, however coarsely the payoffs were rounded.

@@ -8,7 +8,8 @@ import numpy as np
 
 from lfen.games.choices import Limit, finite
 from lfen.games.errors import InputError
-from lfen.games.model import Array, PolymatrixGame, Position
+from lfen.games.leader import Position
+from lfen.games.model import Array, PolymatrixGame
 from lfen.games.sizes import check_actions, check_matrices, check_players, check_size
 
 # The defender's last action, which carries what every side gets with nothing covered.

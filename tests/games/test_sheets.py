@@ -98,6 +98,7 @@ def test_the_decimal_mark_can_be_given(load, caplog):
         (f"Case,{HEADER}\n1,x,y,1,2\n2,x,y,3,4", "repeats line 2. The column 'Case' is not used"),
         (f"C action,{HEADER}\nz,x,y,1,2", "5 columns"),
         (",left,right\nup,1,-2", r"one player's payoffs.*game\.zero_sum=true"),
+        (',l,Sum\nup,"3, 2","3, 2"', "column 'Sum' seems to hold totals"),
         (";left;right\nup;3,2;1,0", "one player's payoffs"),
         (',l,r\nup,"3, 2",1', "line 2: '1' is not a pair"),
         (',l,r\nup,"3, 2","1, 0"\nup,"3, 2","1, 0"', "line 3: two actions are named 'up'"),
@@ -151,7 +152,7 @@ def test_the_default_leader_is_noted_until_one_is_chosen(load, players, leader):
 @pytest.mark.parametrize("cell", ['"{}, {}"', '"({},{})"', "{};{}", '"{},{}"'])
 def test_a_grid_of_pairs(load, cell):
     rows = [",".join(cell.format(*pair) for pair in row) for row in np.moveaxis(MARKET, 0, -1)]
-    game = load(f"Prices\nCafé (leader) \\ Rival,e,w,l\ncheap,{rows[0]}\ndear,{rows[1]}")
+    game = load(f"Prices\nCafé (leader) \\ Rival,e,w,l,Note\ncheap,{rows[0]},ok\ndear,{rows[1]}")
     assert (game.players, game.leader, game.payoffs.tolist()) == (("Café", "Rival"), 0, MARKET)
 
 
@@ -204,6 +205,11 @@ def workbook(path, **sheets):
     return path / "book.xlsx"
 
 
+def test_accents_in_cells_are_composed():
+    table = {"A": ["Zoe\u0308", "Zoë"], "B": ["x", "y"], "A payoff": [1, 2], "B payoff": [3, 4]}
+    assert lfen.convert(pd.DataFrame(table)).actions[0] == ("Zoë",)
+
+
 def test_a_workbook(tmp_path):
     header = [None, *HEADER.split(",")]
     base = [["Plan"], [], header, [None, 5, "y", 1.234, "$1,200"]]
@@ -233,5 +239,5 @@ def test_a_wrong_cell_of_a_workbook(tmp_path, cell, cause):
 @pytest.mark.parametrize("limit", ["MOST_BYTES", "MOST_CELLS", "MOST_ROWS"])
 def test_a_workbook_has_size_limits(tmp_path, monkeypatch, limit):
     monkeypatch.setattr(f"lfen.games.formats.workbook.{limit}", 1)
-    with pytest.raises(InputError, match="limit of.* 1 "):
+    with pytest.raises(InputError, match=r"limit of.* 1 "):
         lfen.load(workbook(tmp_path, Base=[HEADER.split(","), ["x", "y", 1, 2]]))

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from lfen.games.generators import generate
-from lfen.games.model import NormalFormGame, Position
+from lfen.games.leader import Position
+from lfen.games.model import NormalFormGame
 from lfen.games.structure import as_polymatrix
 
 

@@ -18,7 +18,8 @@ from lfen.games.atomic import write_atomically
 from lfen.games.errors import InputError
 from lfen.games.formats import load, save
 from lfen.games.generators import generate
-from lfen.games.model import NormalFormGame, PolymatrixGame, Position
+from lfen.games.leader import Position
+from lfen.games.model import NormalFormGame, PolymatrixGame
 
 PAYOFFS = st.floats(-1e299, 1e299) | st.sampled_from([1.234, 1e16, 1 / 3, 5e-324, -0.0])
 AWKWARD = ["0", "1", "2", "#1", "no", "null", "=1+1", "'-x", 'a "b", c;', "payoff", "Zoë", "{ }"]

@@ -23,7 +23,8 @@ from lfen.games.formats import (
 from lfen.games.formats.reading import Reading
 from lfen.games.formats.text import decode
 from lfen.games.formats.versions import MOST_BYTES
-from lfen.games.model import Game, Leader, NormalFormGame, PolymatrixGame
+from lfen.games.leader import Leader
+from lfen.games.model import Game, NormalFormGame, PolymatrixGame
 from lfen.games.sizes import check_actions, check_matrices
 
 FilePath = str | os.PathLike[str]

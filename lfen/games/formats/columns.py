@@ -16,7 +16,7 @@ from lfen.games.formats.headings import (
     words,
 )
 from lfen.games.formats.text import quoted
-from lfen.games.model import Position
+from lfen.games.leader import Position
 from lfen.games.sizes import MOST_NORMAL_FORM_PLAYERS, check_players
 
 _KEYWORDS = {"action": ACTION, "payoff": f"{PAYOFF}|{COST}"}

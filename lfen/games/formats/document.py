@@ -17,7 +17,8 @@ from lfen.games.formats.reading import Reading
 from lfen.games.formats.text import quoted
 from lfen.games.formats.tree import parse_json, parse_yaml
 from lfen.games.formats.versions import check_version, version_for
-from lfen.games.model import Array, Game, NormalFormGame, PolymatrixGame, Position, stored_leader
+from lfen.games.leader import Position, stored_leader
+from lfen.games.model import Array, Game, NormalFormGame, PolymatrixGame
 from lfen.games.sizes import check_actions, check_matrices, check_players, check_shape, check_size
 
 # Each player's name, with the names of its actions.

@@ -18,7 +18,8 @@ from lfen.games.formats.payoffs import read_payoffs
 from lfen.games.formats.reading import Reading
 from lfen.games.formats.sheet import Body, Row, Sheet
 from lfen.games.formats.text import fault, on_line, quoted
-from lfen.games.model import Array, PolymatrixGame, Position
+from lfen.games.leader import Position
+from lfen.games.model import Array, PolymatrixGame
 from lfen.games.sizes import check_actions, check_matrices, check_size
 
 _OTHER = "(opponent|other|other player|neighbou?r|rival|against)"

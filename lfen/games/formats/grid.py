@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from lfen.games.formats.headings import COST, GAIN, has, unmarked
+from lfen.games.formats.headings import COMMENT, COST, GAIN, has, unmarked
 from lfen.games.formats.payoffs import read_payoffs
 from lfen.games.formats.reading import Reading, remedy
-from lfen.games.formats.sheet import Body, Row, Sheet, label, width
+from lfen.games.formats.sheet import Body, Row, Sheet, check_no_total, label, width
 from lfen.games.formats.text import fault, on_line, quoted
-from lfen.games.model import NormalFormGame, Position, default_actions
+from lfen.games.leader import Position
+from lfen.games.model import NormalFormGame, default_actions
 from lfen.games.sizes import check_shape
 
 Quantifier = Callable[[Iterable[object]], bool]
@@ -85,24 +86,32 @@ def _corner(sheet: Sheet, header: Row) -> int:
     return min(next(k for k, cell in enumerate(cells) if cell.strip()) for cells in rows)
 
 
+def _comments(headings: list[str]) -> set[int]:
+    return {k for k, heading in enumerate(headings) if COMMENT.fullmatch(heading)}
+
+
 def _opening_cells(sheet: Sheet, header: Row) -> list[str]:
     """Return the cells of the first row below, if the header has a name above each."""
     below = next((cells for line, cells in sheet.opening if line > header[0]), [])
     first = _corner(sheet, header) + 1
-    cells = [cell.strip() for cell in below[first:] if cell.strip()]
-    return cells if 0 < len(cells) <= width(header[1][first:]) else []
+    skipped = _comments(header[1])
+    cells = [
+        c.strip() for k, c in enumerate(below) if k >= first and k not in skipped and c.strip()
+    ]
+    return cells if 0 < len(cells) <= width(header[1][first:]) - len(skipped) else []
 
 
 def _cells(sheet: Sheet, header: Row) -> tuple[str, Body, list[list[str]]]:
     """Return the top left cell, the cells of the grid, and both players' actions."""
     line, headings = header
     first = _corner(sheet, header)
-    corner = headings[first]
-    columns = [k for k in range(first + 1, len(headings)) if headings[k]]
+    corner, comments = headings[first], _comments(headings)
+    columns = [k for k in range(first + 1, len(headings)) if headings[k] and k not in comments]
     if _AMOUNT.fullmatch(corner) or _is_pair(corner):
         body = Body.of(sheet, (line - 1, []), [], [first, *columns], ())
         return "", body, default_actions([len(body.lines), len(columns) + 1])
-    body = Body.of(sheet, header, [first], columns, ())
+    check_no_total(headings[columns[-1]], "column", line)
+    body = Body.of(sheet, header, [first], columns, comments)
     actions = [body.column(0, "the row's name"), [headings[k] for k in columns]]
     if corner and not _CORNER.fullmatch(corner) and all(map(_AMOUNT.fullmatch, actions[0])):
         raise fault(

@@ -11,7 +11,8 @@ from lfen.games.formats.labels import distinct, tidy
 from lfen.games.formats.numerals import line_of_word, parse_count, parse_number, parse_rest
 from lfen.games.formats.outcomes import from_listing, to_listing
 from lfen.games.formats.text import fault, line_at, quoted
-from lfen.games.model import Array, NormalFormGame, Position
+from lfen.games.leader import Position
+from lfen.games.model import Array, NormalFormGame
 from lfen.games.sizes import check_shape
 
 _OPENING = re.compile(r'\s*+(NFG|EFG)\s++\d++\s++\w\s*+"', re.IGNORECASE)

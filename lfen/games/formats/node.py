@@ -47,8 +47,10 @@ class Node:
     def number(self) -> float:
         """Return a number."""
         word = self.text()
-        with self.blamed():
+        try:
             return parse_number(word)
+        except InputError as error:
+            raise self.error(f"expected a finite number, but found {quoted(word)}") from error
 
     def text(self) -> str:
         """Return a name or a number as the file spells it."""

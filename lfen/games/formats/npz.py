@@ -17,7 +17,8 @@ from lfen.games.formats.node import Node
 from lfen.games.formats.text import quoted
 from lfen.games.formats.tree import parse_json
 from lfen.games.formats.versions import MOST_BYTES, check_version, version_for
-from lfen.games.model import Game, NormalFormGame, PolymatrixGame, stored_leader
+from lfen.games.leader import stored_leader
+from lfen.games.model import Game, NormalFormGame, PolymatrixGame
 from lfen.games.sizes import MOST_ACTIONS, check_actions, check_matrices, check_shape, check_size
 
 Arrays = dict[str, NDArray[Any]]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from lfen.games.errors import InputError
 from lfen.games.formats.labels import one_line
 from lfen.games.formats.numerals import spell
-from lfen.games.formats.text import fault, quoted
+from lfen.games.formats.text import composed, fault, quoted
 
 # A line of the file, counted from 1, and its cells.
 Row = tuple[int, list[str]]
@@ -17,6 +17,7 @@ Row = tuple[int, list[str]]
 OPENING_ROWS = 50
 # A spreadsheet would run a cell that starts like this, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[-+=@]")
+_TOTAL = re.compile(r"((grand|row|column) )?(totals?|sum):?", re.IGNORECASE)
 
 
 class NoHeaderError(InputError):
@@ -84,6 +85,8 @@ class Body:
             body.amounts += [cells[k] for k in amounts]
         if not body.lines:
             raise fault(header[0], "there are no rows below the header")
+        last = " ".join(body.names[len(body.names) - len(names) :])
+        check_no_total(label(last), "row", body.lines[-1])
         return body
 
     def column(self, position: int, what: str) -> list[str]:
@@ -99,10 +102,18 @@ class Body:
         return names
 
 
+def check_no_total(name: str, what: str, line: int) -> None:
+    """Refuse a last row or column of totals, which would pass for an action or a target."""
+    if _TOTAL.fullmatch(name):
+        raise fault(
+            line, f"the {what} {quoted(name)} seems to hold totals: remove it, or else rename it"
+        )
+
+
 def text_of(value: object) -> str:
     """Return the cell for a value of a workbook or a data frame."""
     if value is None or isinstance(value, str):
-        return value or ""
+        return composed(value or "")
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return str(value.date())
     text = str(value)

@@ -26,6 +26,7 @@ from lfen.games.targets import FIXED_PART, Stakes, coverage_game
 
 EXAMPLE = "Target, Defender covered, Defender uncovered, Attacker covered, Attacker uncovered"
 
+_DEFENDERS = "def|defender|leader|guards?|patrol|police"
 _STATE = re.compile(r"\b(un|not )?(?:covered|defended|protected|guarded)\b", re.IGNORECASE)
 _FILLER = re.compile(rf"\b(?:{GAIN}|{COST}|if|when|of|for)\b|['’]s\b|[$€£¥%]", re.IGNORECASE)
 _PUNCTUATION = re.compile(r"[\s()\[\]:,/]+")
@@ -109,7 +110,7 @@ def _defender_first(sides: list[_Side]) -> tuple[list[_Side], list[str]]:
     marked = [side for side in sides if side.marked]
     if len(marked) > 1:
         raise InputError(f"only one player can be marked {LEADER_MARK}")
-    named = marked or [side for side in sides if has("def|defender|leader", side.name)]
+    named = marked or [side for side in sides if has(_DEFENDERS, side.name)]
     defender = (named or [side for side in sides if not has("attacker", side.name)] or sides)[0]
     note = f"{defender.name!r} is taken to be the defender; mark another's column {LEADER_MARK}."
     return [defender, *(side for side in sides if side != defender)], [] if named else [note]

@@ -49,9 +49,14 @@ def decode(data: bytes) -> tuple[str, list[str]]:
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS ends a file with Ctrl-Z.
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")
+    return composed(text), notes
+
+
+def composed(text: str) -> str:
+    """Return the text with composed accents, so that names that look alike are equal."""
     if text.isascii():
-        return text, notes
-    return _ACCENTED.sub(lambda run: unicodedata.normalize("NFC", run[0]), text), notes
+        return text
+    return _ACCENTED.sub(lambda run: unicodedata.normalize("NFC", run[0]), text)
 
 
 def _evident_encoding(data: bytes) -> str | None:

@@ -5,7 +5,8 @@ import numpy as np
 from lfen.games.generators.arguments import action_counts, seeded, table_shape
 from lfen.games.generators.graphs import NEIGHBOURS, REWIRING, draw_graph
 from lfen.games.generators.scaling import normalised, normalised_matrices
-from lfen.games.model import Leader, NormalFormGame, PolymatrixGame, default_actions
+from lfen.games.leader import Leader
+from lfen.games.model import NormalFormGame, PolymatrixGame, default_actions
 from lfen.games.sizes import MOST_PLAYERS, check_matrices, check_size
 
 

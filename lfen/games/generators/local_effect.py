@@ -8,7 +8,8 @@ from lfen.games.generators.arguments import seeded, table_shape
 from lfen.games.generators.functions import DEGREE, FAMILIES, sampler
 from lfen.games.generators.graphs import NEIGHBOURS, REWIRING, draw_graph
 from lfen.games.generators.profiles import all_choices, crowd, symmetric_game
-from lfen.games.model import Array, Leader, NormalFormGame
+from lfen.games.leader import Leader
+from lfen.games.model import Array, NormalFormGame
 
 
 def bidirectional_leg(

@@ -7,7 +7,8 @@ import numpy as np
 
 from lfen.games.errors import InputError
 from lfen.games.generators.arguments import action_counts, check_range, seeded
-from lfen.games.model import Array, Leader, PolymatrixGame, Position
+from lfen.games.leader import Leader, Position
+from lfen.games.model import Array, PolymatrixGame
 from lfen.games.sizes import check_actions, check_matrices, check_size
 from lfen.games.targets import Stakes, check_coverage, coverage_game
 

@@ -5,7 +5,8 @@ from numpy.typing import NDArray
 
 from lfen.games.generators.arguments import table_shape
 from lfen.games.generators.scaling import normalised
-from lfen.games.model import Array, Leader, NormalFormGame
+from lfen.games.leader import Leader
+from lfen.games.model import Array, NormalFormGame
 
 Choices = NDArray[np.int32]
 

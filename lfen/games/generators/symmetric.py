@@ -5,7 +5,8 @@ import numpy as np
 from lfen.games.generators.arguments import check_range, seeded
 from lfen.games.generators.functions import DEGREE, INCREASING, sampler
 from lfen.games.generators.profiles import all_choices, crowd, symmetric_game
-from lfen.games.model import Leader, NormalFormGame
+from lfen.games.leader import Leader
+from lfen.games.model import NormalFormGame
 
 # GAMUT's demand at price 0, which is also the cost of meeting it.
 _MARKET = 10_000.0

@@ -3,7 +3,8 @@
 from lfen.games.bayesian import bayesian as from_types
 from lfen.games.generators.arguments import action_counts, check_range, seeded
 from lfen.games.generators.scaling import HIGHEST_PAYOFF
-from lfen.games.model import Leader, NormalFormGame, PolymatrixGame
+from lfen.games.leader import Leader
+from lfen.games.model import NormalFormGame, PolymatrixGame
 from lfen.games.sizes import MOST_PLAYERS, check_actions, check_size
 
 

@@ -4,7 +4,8 @@ import math
 
 from lfen.games.generators.arguments import check_range, seeded, table_shape
 from lfen.games.generators.scaling import normalised
-from lfen.games.model import Leader, NormalFormGame
+from lfen.games.leader import Leader
+from lfen.games.model import NormalFormGame
 
 
 def normal_form(
