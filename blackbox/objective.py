@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
+from lfen.core.profiles import can_list
 from lfen.core.tolerances import TIE
 from lfen.games.form import Reply
 from lfen.games.model import Array
 from lfen.oracles.cached import CachedOracle, Exhausted
-from lfen.oracles.enumeration import can_enumerate
-from lfen.oracles.kernels.lemke_howson import screen_batch
-from lfen.oracles.screen import Estimate, screen
+from lfen.oracles.enumeration import can_walk
+from lfen.oracles.screen import Estimate, screen, screen_batch
 
 # What a task may spend, counted so that runs repeat. A screen of a small game costs 1, or
 # about a third of a millisecond. Where screens are dear, a task still gets a few.
@@ -21,6 +21,8 @@ BATCH_EFFORT = {True: 20, False: 100}  # by whether the walk applies
 
 # Commitments times follower profiles in a batch, which keeps it in the CPU's caches.
 BATCH_OUTCOMES = 200_000
+# Commitments times payoffs, which keeps a batch within a fraction of a second.
+BATCH_WORK = 1_000_000_000
 SMALLEST_BATCH, LARGEST_BATCH = 20, 2000
 # Refinement can gain this much. Past CHEAP_ACTIONS follower actions a full screen is dear, and
 # the allowance halves with every seven more.
@@ -39,9 +41,13 @@ class Objective:
         self.pessimistic = oracle.query.pessimistic
         self.pure_followers = oracle.query.pure_followers
         # Without the walk, a screen often misses the worst equilibrium.
-        self.reliable = self.form.only_pure(self.pure_followers) or can_enumerate(self.form)
+        self.reliable = self.form.only_pure(self.pure_followers) or can_walk(self.form)
+        self.deadline = oracle.query.deadline
         fitting = BATCH_OUTCOMES // math.prod(self.form.sizes[1:])
-        self.can_batch = self.pessimistic and fitting >= SMALLEST_BATCH
+        self.can_batch = self.pessimistic and fitting >= SMALLEST_BATCH and can_list(self.form)
+        fitting = min(
+            fitting, BATCH_OUTCOMES // self.form.sizes[0], BATCH_WORK // self.form.entries
+        )
         self.batch = max(SMALLEST_BATCH, min(fitting, LARGEST_BATCH))
         self._met: dict[bytes, Reply] = {}
         self._effort, self._screens = 0.0, 0
@@ -50,7 +56,8 @@ class Objective:
     @property
     def floor(self) -> float:
         """The value that a commitment must beat to be the best known."""
-        return max(self.oracle.usage.floor, self._unproven[0] if self._unproven else -math.inf)
+        seen = self._unproven[0] if self._unproven else -math.inf
+        return max(float(self.oracle.usage.floor), seen)
 
     @property
     def bar(self) -> float:
@@ -62,13 +69,15 @@ class Objective:
         """Return the worst equilibrium that a batch screen finds at each commitment."""
         self._check()
         self._spend(BATCH_EFFORT[self.reliable])
-        return screen_batch(self.form, commitments, level, self.pure_followers)
+        return screen_batch(self.form, commitments, level, self.pure_followers, self.deadline)
 
     def screen(self, commitment: Array, cutoff: float) -> Estimate:
         """Return the most extreme equilibrium that a screen sees, or any at most ``cutoff``."""
         self._check()
         induced, hints = self.form.at(commitment), [*self._met.values()][: -1 - HINTS : -1]
-        seen = screen(induced, self.pessimistic, self.pure_followers, cutoff, hints=hints)
+        seen = screen(
+            induced, self.pessimistic, self.pure_followers, cutoff, self.deadline, hints=hints
+        )
         self._remember(seen.reply)
         self._spend(1 + seen.work / WORK_PER_EFFORT)
         if seen.reply is None:
@@ -96,7 +105,7 @@ class Objective:
         if verdict.reply is None:
             return NOTHING
         value = verdict.high if self.pessimistic else verdict.low
-        return Estimate(value, verdict.reply, verdict.closed)
+        return Estimate(float(value), verdict.reply, verdict.closed)
 
     def _remember(self, reply: Reply | None) -> None:
         """Keep the latest equilibrium of each support, from which an unreliable screen starts."""

@@ -1,4 +1,7 @@
-"""The paper's search: RBFOpt over the whole simplex, with an oracle call for each point."""
+"""The paper's search: RBFOpt over the whole simplex, with an oracle call for each point.
+
+Under limits, a point stands for the nearest allowed commitment, so no penalty is needed.
+"""
 
 import contextlib
 import math
@@ -11,6 +14,7 @@ import numpy as np
 
 from lfen.blackbox.rbf import RbfRun
 from lfen.core.deadline import Deadline
+from lfen.core.feasible import projected
 from lfen.games.model import Array
 from lfen.oracles.cached import CachedOracle, Exhausted
 from lfen.oracles.evaluator import Evaluator, Job, split_evenly
@@ -33,7 +37,9 @@ def plain_search(evaluator: Evaluator, options: PlainOptions, seed: int) -> None
     """Search until every run of RBFOpt ends, nothing is left to spend, or the bound is met."""
     incumbent = evaluator.incumbent
     size = incumbent.form.sizes[0]
-    middle = evaluator(np.full(size, 1 / size), -math.inf, STAGE)  # an answer before workers start
+    middle = evaluator(
+        projected(incumbent.form, np.full(size, 1 / size)), -math.inf, STAGE
+    )  # an answer before workers start
     if size == 1:
         incumbent.tighten(middle.high, STAGE)
         return
@@ -42,7 +48,7 @@ def plain_search(evaluator: Evaluator, options: PlainOptions, seed: int) -> None
     settings = (limits if shares[0] < math.inf else {}) | options.rbfopt
     seeds = np.random.SeedSequence(seed).generate_state(options.runs).tolist()
     runs = [RbfRun(size, s, settings) for s in seeds]
-    enough = incumbent.bound - incumbent.negligible
+    enough = float(incumbent.bound) - incumbent.negligible
     while not evaluator.spent:
         going = [
             number
@@ -67,7 +73,7 @@ def _go_on(run: RbfRun, enough: float, seconds: float, oracle: CachedOracle) -> 
         run.finished = max(run.values.values(), default=-math.inf) >= enough
         if run.finished or (pause.passed() and len(run.values) > known):
             raise Exhausted
-        return max(oracle(commitment).low, 0.0)
+        return max(float(oracle(projected(oracle.form, commitment)).low), 0.0)
 
     with contextlib.suppress(Exhausted):
         run.advance(objective)

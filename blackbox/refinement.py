@@ -8,7 +8,7 @@ import numpy as np
 from lfen.blackbox.objective import Objective
 from lfen.core.ascent import ascend
 from lfen.core.cells import cell_of
-from lfen.core.simplex_lp import maximise, maximise_each
+from lfen.core.lp import maximise, maximise_each
 from lfen.games.form import distribution
 from lfen.games.model import Array
 from lfen.oracles.screen import Estimate
@@ -16,12 +16,19 @@ from lfen.oracles.screen import Estimate
 # Gains in scaled utility below this are not worth a step.
 WORTHWHILE = 2e-6
 DIVE_STEPS = 12
+# Entries of all the LPs that try ways out of one cell. In a large game, only the nearest are tried.
+ESCAPE_WORK = 2_000_000
 
 
 def dive(
-    objective: Objective, slope: Array, rows: Array, floor: float, rng: np.random.Generator
+    objective: Objective,
+    slope: Array,
+    rows: Array,
+    box: tuple[Array, Array],
+    floor: float,
+    rng: np.random.Generator,
 ) -> tuple[Array, Estimate] | None:
-    """Return the best commitment found above ``floor`` where ``rows @ δ >= 0``.
+    """Return the best commitment found above ``floor`` in a box, where ``rows @ δ >= 0``.
 
     Maximise ``slope``. Each worse equilibrium met there must either be accepted, as a cap on
     the value, or made to vanish by breaking one of its conditions. Those choices form a tree,
@@ -36,7 +43,7 @@ def dive(
             rank = value + depth_bonus * depth + noise * rng.random()
             heapq.heappush(waiting, (-rank, next(order), value, point, caps, rows, depth))
 
-    wait(*maximise(slope[None], rows), slope[None], rows, 0)
+    wait(*maximise(slope[None], rows, box), slope[None], rows, 0)
     best, steps = None, DIVE_STEPS
     while waiting and steps:
         _, _, promised, point, caps, rows, depth = heapq.heappop(waiting)
@@ -51,11 +58,14 @@ def dive(
             continue
         cell = cell_of(objective.form, point, seen.reply)
         escapes = cell.escapes(objective.margin)
-        values, points = maximise_each(caps, rows, escapes)
-        for k in (values > floor).nonzero()[0]:
-            wait(values[k], points[k], caps, np.concatenate([rows, escapes[k : k + 1]]), depth + 1)
+        escapes = escapes[
+            np.argsort(-escapes @ point)[: 1 + ESCAPE_WORK // (len(rows) + 50) // len(point)]
+        ]
+        for escape, found in zip(escapes, maximise_each(caps, rows, escapes, box), strict=True):
+            if found[0] > floor:
+                wait(*found, caps, np.vstack([rows, escape]), depth + 1)
         caps = np.concatenate([caps, cell.slope[None]])
-        wait(*maximise(caps, rows), caps, rows, depth + 1)
+        wait(*maximise(caps, rows, box), caps, rows, depth + 1)
     return best
 
 
@@ -64,18 +74,16 @@ def climb(objective: Objective, point: Array, seen: Estimate, rng: np.random.Gen
     if seen.reply is None:
         return
     if not objective.pessimistic:
-        top = ascend(objective.form, (point, *seen.reply), objective.floor)
+        top = ascend(objective.form, (point, *seen.reply), objective.floor, objective.deadline)
         if top is not None:
             objective.screen(top[0], objective.floor)
         return
     radius, failures = rng.choice([1.0, 0.3, 0.1]), 0
     while failures < 3 and seen.reply is not None:
         cell = cell_of(objective.form, point, seen.reply)
-        away = np.eye(len(point)) - point[:, None]
-        rows = [(radius + away[point > radius]) / 2, (radius - away) / 2]
-        if rng.random() < 0.5:
-            rows.append(cell.rows)
-        found = dive(objective, cell.slope, np.concatenate(rows), seen.value, rng)
+        rows = [objective.form.limits, cell.rows] if rng.random() < 0.5 else [objective.form.limits]
+        box = (point - radius, point + radius)
+        found = dive(objective, cell.slope, np.concatenate(rows), box, seen.value, rng)
         if found is not None and not objective.reliable:
             found = (found[0], objective.prove() or found[1])
         if found is None or found[1].value < seen.value + 10 * WORTHWHILE:

@@ -16,7 +16,8 @@ import numpy as np
 from lfen.blackbox import stages
 from lfen.blackbox.objective import Objective
 from lfen.blackbox.seeds import Anchor, best_anchors, safest, seed_points
-from lfen.core.branch_and_bound import BranchAndBound
+from lfen.core.branch_and_bound import Proof
+from lfen.games.rational import floats
 from lfen.oracles.evaluator import Evaluator, Job
 
 STAGES = ("seeds", "sampling", "refinement", "rbfopt")
@@ -51,30 +52,37 @@ class Search:
         self.evaluator, self.incumbent, self.options = evaluator, evaluator.incumbent, options
         self.seed, self.serial = seed, itertools.count()
         self.anchors: list[Anchor] = []
+        self.safest = safest(self.incumbent.form)
         rota = [name for name in ROTA if name in options.stages]
         self.rota: Iterator[str] = itertools.cycle(rota if self.incumbent.form.sizes[0] > 1 else [])
 
-    def start(self) -> None:
-        """Secure a first answer, then try the pure commitments and the pure profiles' best."""
+    def secure(self) -> None:
+        """Prove a first answer."""
+        deadline = self.evaluator.query.deadline.share(FIRST_SHARE)
+        self.evaluator(self.safest, -math.inf, "seeds", deadline)
+
+    def try_seeds(self) -> None:
+        """Try the pure commitments, and the best commitment for each pure profile."""
         form, query = self.incumbent.form, self.evaluator.query
-        self.evaluator(safest(form), -math.inf, "seeds", query.deadline.share(FIRST_SHARE))
         if self.incumbent.settled or self.evaluator.spent:
             return
         margin = self.incumbent.margin if query.pessimistic else 0.0
         self.anchors = best_anchors(form, margin, query.deadline.share(0.2))
         if "seeds" in self.options.stages:
-            stage = partial(stages.try_points, seed_points(form, self.anchors))
+            stage = partial(
+                stages.try_points, seed_points(form, self.anchors, query.deadline.share(0.1))
+            )
             self.evaluator.run([self._job("seeds", stage)], here=True)
 
-    def go_on(self, prover: BranchAndBound | None, until_proven: bool) -> None:
-        """Alternate rounds and proof until the bound is met, or time, budget or patience ends."""
+    def go_on(self, prover: Proof | None) -> None:
+        """Alternate rounds and proof until the bound is met, or neither has anything left."""
         evaluator, incumbent, share = self.evaluator, self.incumbent, self.options.bound_share
         idle, owed = 0, share  # seconds that the proof has coming; a long step runs up a debt
         first = True  # one task here gives a good answer sooner than workers can start
         while not (incumbent.settled or evaluator.spent):
             proving = prover is not None and not prover.finished and share > 0
             searching = idle < self.options.patience
-            if not searching and not (proving and until_proven):
+            if not (searching or proving):
                 break
             started = time.time()
             if prover is not None and proving:
@@ -88,7 +96,7 @@ class Search:
                 idle = 0 if incumbent.value > before else idle + 1
                 owed += (time.time() - started) * share / (1 - share)
 
-    def _prove(self, prover: BranchAndBound, seconds: float) -> None:
+    def _prove(self, prover: Proof, seconds: float) -> None:
         deadline, share = self.evaluator.query.deadline, self.options.bound_share
         if self.evaluator.left < math.inf:
             steps, pause = STEPS_PER_ROUND * share, deadline
@@ -101,13 +109,12 @@ class Search:
 
     def _stage(self, name: str) -> Stage:
         incumbent, refine = self.incumbent, "refinement" in self.options.stages
-        size = incumbent.form.sizes[0]
-        best = incumbent.best[0] if incumbent.best else np.full(size, 1 / size)
+        best = floats(incumbent.best[0]) if incumbent.best else self.safest
         if name == "rbfopt":
             return partial(stages.model_face, best, self.options.rbfopt, refine)
         if name == "refinement":
             return partial(stages.refine_near, best)
-        hopeful = [anchor.reply for anchor in self.anchors if anchor.value > incumbent.value]
+        hopeful = [anchor.profile for anchor in self.anchors if anchor.value > incumbent.value]
         return partial(stages.sample, hopeful, refine)
 
     def _job(self, name: str, stage: Stage) -> Job:

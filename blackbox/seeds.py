@@ -7,24 +7,39 @@ from typing import NamedTuple
 import numpy as np
 
 from lfen.core.deadline import Deadline
-from lfen.core.profiles import MOST_PROFILES, best_commitment, by_promise, can_list, payoff_table
-from lfen.core.simplex_lp import maximise
-from lfen.games.form import Form, Reply, distribution
+from lfen.core.feasible import projected
+from lfen.core.lp import maximise
+from lfen.core.profiles import (
+    MOST_PROFILES,
+    Profile,
+    by_promise,
+    can_list,
+    payoff_table,
+    pure_conditions,
+)
+from lfen.games.form import Form, distribution, pure
 from lfen.games.model import Array
 
-# LPs to solve, and how many of their answers to keep.
-PROFILES, KEPT = 1000, 100
+# LPs to solve, how many of their answers to keep, and how many pure commitments to add.
+PROFILES, KEPT, PURE = 1000, 100, 200
+# Entries of all the seeds together.
+MOST_ENTRIES = 4_000_000
 
 
 def safest(form: Form) -> Array:
     """Return the maximin commitment, which has a fair guarantee whatever the followers do.
 
-    Where the outcomes are too many to list, return the uniform one.
+    Where the outcomes are too many to list, return an even mix of the most promising actions.
     """
     size = form.sizes[0]
-    if math.prod(form.sizes) > MOST_PROFILES:
-        return np.full(size, 1 / size)
-    return distribution(maximise(payoff_table(form, 0).reshape(size, -1).T, np.zeros((0, size)))[1])
+    if math.prod(form.sizes) <= MOST_PROFILES and can_list(form):
+        table = np.broadcast_to(payoff_table(form, 0), form.sizes)
+        value, point = maximise(table.reshape(size, -1).T, form.limits)
+        if value > -math.inf:
+            return distribution(point)
+    weights = np.zeros(size)
+    weights[_promising(form)] = 1.0
+    return projected(form, distribution(weights))
 
 
 class Anchor(NamedTuple):
@@ -32,22 +47,42 @@ class Anchor(NamedTuple):
 
     value: float
     commitment: Array
-    reply: Reply
+    profile: Profile
 
 
 def best_anchors(form: Form, margin: float, deadline: Deadline) -> list[Anchor]:
-    """Return the pure profiles that pay most as equilibria, best first."""
-    found = []
-    for _, reply in itertools.islice(by_promise(form), PROFILES) if can_list(form) else ():
-        value, point = best_commitment(form, reply, margin)
-        if value > -math.inf:
-            found.append(Anchor(value, distribution(point), reply))
+    """Return the pure profiles that pay most as equilibria, best first.
+
+    Each commitment keeps the margin from the profile's conditions, if any does.
+    """
+    found: list[Anchor] = []
+    kept = min(KEPT, MOST_ENTRIES // form.sizes[0])
+    for _, profile in itertools.islice(by_promise(form), PROFILES) if can_list(form) else ():
+        pays, rows = pure_conditions(form, profile)
+        rows = rows[rows.min(axis=1) < 0]
+        for room in dict.fromkeys((margin, 0.0)):
+            inside = rows - room * np.abs(rows).max(axis=1, keepdims=True)
+            value, point = maximise(pays[None], np.concatenate([inside, form.limits]))
+            if value > -math.inf:
+                found.append(Anchor(value, distribution(point), profile))
+                found = sorted(found, key=lambda anchor: -anchor.value)[:kept]
+                break
         if deadline.passed():
             break
-    return sorted(found, key=lambda anchor: -anchor.value)[:KEPT]
+    return found
 
 
-def seed_points(form: Form, anchors: list[Anchor]) -> Array:
-    """Return the anchors' commitments and the pure ones, each once."""
-    points = np.vstack([*(anchor.commitment for anchor in anchors), np.eye(form.sizes[0])])
-    return points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
+def seed_points(form: Form, anchors: list[Anchor], deadline: Deadline) -> Array:
+    """Return the anchors' commitments, and the nearest allowed to the pure ones, each once."""
+    points = [anchor.commitment for anchor in anchors]
+    for action in _promising(form):
+        if not (points and deadline.passed()):
+            points.append(projected(form, pure(form.sizes[0], action)))
+    return np.array(list({point.tobytes(): point for point in points}.values()))
+
+
+def _promising(form: Form) -> np.ndarray:
+    """Return the leader's actions, or if they are many, those with the best average payoff."""
+    tables = (term.payoffs[0] for term in form.terms if term.scope[0] == 0)
+    means = np.sum([table.reshape(len(table), -1).mean(axis=1) for table in tables], axis=0)
+    return np.sort(np.argsort(-means, kind="stable")[: min(PURE, MOST_ENTRIES // len(means))])

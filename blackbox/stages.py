@@ -10,10 +10,10 @@ import numpy as np
 from lfen.blackbox.objective import Objective
 from lfen.blackbox.rbf import RbfRun
 from lfen.blackbox.refinement import climb
-from lfen.core.cells import pure_cell
-from lfen.core.simplex_lp import maximise
+from lfen.core.feasible import random_corners, retracted
+from lfen.core.profiles import Profile, pure_conditions
 from lfen.core.tolerances import TIE
-from lfen.games.form import Reply
+from lfen.games.form import pure
 from lfen.games.model import Array
 from lfen.oracles.cached import CachedOracle, Exhausted
 
@@ -26,7 +26,7 @@ GENERATIONS, PARENTS = 6, 20
 # The share of the batches that mix corners of a pure profile's region, how many corners, and how
 # far below the best value that region reaches.
 ANCHORED, CORNERS, LEEWAY = 0.55, 20, 0.04
-LARGEST_FACE = 6
+LARGEST_FACE, LARGEST_SUPPORT = 6, 100
 # RBFOpt's default global step takes a hundred times as long as a screen of a small game.
 FACE_SETTINGS = {
     "max_evaluations": 40,
@@ -59,7 +59,7 @@ def try_points(points: Array, objective: Objective, rng: Rng) -> None:
             objective.evaluate(points[k], objective.floor)
 
 
-def sample(anchors: Sequence[Reply], refine: bool, objective: Objective, rng: Rng) -> None:
+def sample(anchors: Sequence[Profile], refine: bool, objective: Objective, rng: Rng) -> None:
     """Draw batches of commitments, and refine the best of each.
 
     A batch comes from random faces of the simplex, or from where one pure profile is a good
@@ -77,7 +77,7 @@ def sample(anchors: Sequence[Reply], refine: bool, objective: Objective, rng: Rn
                     objective, anchors[int(rng.integers(len(anchors)))], level, rng
                 )
         if points is None:
-            points = _sparse_points(objective.form.sizes[0], objective.batch, rng)
+            points = _allowed_points(objective, objective.batch, rng)
         hopes = np.full(len(points), math.inf)
         if objective.can_batch:
             points, hopes = _breed(objective, points, level, rng)
@@ -100,12 +100,12 @@ def _breed(objective: Objective, points: Array, level: float, rng: Rng) -> tuple
         generations -= 1
         parents = points[order[:PARENTS]]
         level = max(level, min(hopes[order[:PARENTS]].min(), objective.floor) - TIE)
-        points = parents[rng.integers(PARENTS, size=len(points))]
-        moving = (points > 0) | (rng.random(points.shape) < 0.2)
+        points = before = parents[rng.integers(PARENTS, size=len(points))]
+        moving = (points > 0) | (rng.random(points.shape) < min(0.2, 10 / points.shape[1]))
         steps = reach * rng.random((len(points), 1)) ** 2 * rng.normal(size=points.shape)
         points = np.maximum(points + moving * steps, 0.0)
         points[~points.any(axis=1)] = parents[0]
-        points /= points.sum(axis=1, keepdims=True)
+        points = retracted(objective.form, points / points.sum(axis=1, keepdims=True), before)
         points[:PARENTS] = parents
 
 
@@ -115,7 +115,10 @@ def refine_near(centre: Array, objective: Objective, rng: Rng) -> None:
     while True:
         _refine_best(objective, points, rng)
         steps = 0.5 * rng.random((objective.batch if rng.random() < 0.5 else 1, 1)) ** 2
-        away = rng.dirichlet(np.full(len(centre), 0.3), len(steps))
+        if objective.form.limited:
+            away = _allowed_points(objective, len(steps), rng)
+        else:
+            away = rng.dirichlet(np.full(len(centre), min(0.3, 15 / len(centre))), len(steps))
         points = centre + steps * (away - centre)
 
 
@@ -130,15 +133,19 @@ def _refine_best(objective: Objective, points: Array, rng: Rng) -> None:
 def model_face(
     centre: Array, settings: Mapping[str, Any], refine: bool, objective: Objective, rng: Rng
 ) -> None:
-    """Run RBFOpt on a face of the simplex that favours the best commitment's actions."""
+    """Run RBFOpt between some corners: the best commitment's actions, or itself under limits."""
     size = len(centre)
     liking = rng.random(size) + rng.random() * (centre > 0)
-    face = np.argsort(-liking)[: rng.integers(2, LARGEST_FACE + 1)]
+    face = np.array(
+        [pure(size, a) for a in np.argsort(-liking)[: rng.integers(2, LARGEST_FACE + 1)]]
+    )
+    if objective.form.limited:
+        corners = random_corners(objective.form.limits, len(face) - 1, rng, objective.deadline)
+        face = np.vstack([centre, corners])
     visited = []
 
     def score(strategy: Array) -> float:
-        point = np.zeros(size)
-        point[face] = strategy
+        point = strategy @ face
         visited.append((point, objective.screen(point, objective.bar)))
         return float(np.clip(visited[-1][1].value, 0.0, 1.0))
 
@@ -148,22 +155,29 @@ def model_face(
         climb(objective, point, seen, rng)
 
 
-def _anchored_points(objective: Objective, reply: Reply, level: float, rng: Rng) -> Array | None:
+def _anchored_points(
+    objective: Objective, profile: Profile, level: float, rng: Rng
+) -> Array | None:
     """Mix corners of the region where a pure profile is an equilibrium worth ``level``."""
-    size = objective.form.sizes[0]
-    cell = pure_cell(objective.form, reply)
-    rows = np.vstack([cell.rows, cell.slope - level])
-    found = [maximise(rng.normal(size=(1, size)), rows) for _ in range(CORNERS)]
-    corners = np.array([corner for value, corner in found if value > -math.inf])
-    if len(corners) == 0:
-        return None
-    points = _sparse_points(len(corners), objective.batch, rng) @ corners
-    return points / points.sum(axis=1, keepdims=True)
+    pays, rows = pure_conditions(objective.form, profile)
+    rows = np.vstack([rows, pays - level, objective.form.limits])
+    return _mixed_corners(objective, rows, objective.batch, rng)
+
+
+def _allowed_points(objective: Objective, count: int, rng: Rng) -> Array:
+    form = objective.form
+    mixed = _mixed_corners(objective, form.limits, count, rng) if form.limited else None
+    return _sparse_points(form.sizes[0], count, rng) if mixed is None else mixed
+
+
+def _mixed_corners(objective: Objective, rows: Array, count: int, rng: Rng) -> Array | None:
+    corners = random_corners(rows, CORNERS, rng, objective.deadline)
+    return _sparse_points(len(corners), count, rng) @ corners if len(corners) else None
 
 
 def _sparse_points(size: int, count: int, rng: Rng) -> Array:
     """Favour small faces, where good commitments mostly lie, but reach all."""
     weights = rng.exponential(size=(count, size))
     ranks = rng.random((count, size)).argsort(axis=1)
-    weights[ranks >= (2 * size ** rng.random((count, 1))).astype(int)] = 0.0
+    weights[ranks >= (2 * min(size, LARGEST_SUPPORT) ** rng.random((count, 1))).astype(int)] = 0.0
     return weights / weights.sum(axis=1, keepdims=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Step(NamedTuple):
@@ -14,6 +14,14 @@ class Step(NamedTuple):
     value: float | None
     upper_bound: float | None
     stage: str
+
+
+class Deployment(NamedTuple):
+    """Targets that are covered together, and how often: as a double, and as an exact fraction."""
+
+    probability: float
+    fraction: str
+    targets: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -51,3 +59,10 @@ class Answer:
     settings: dict[str, Any]
     versions: dict[str, str]
     format_version: int = FORMAT_VERSION
+    # Since version 2. A result of version 1 has these defaults.
+    leader_fractions: tuple[str, ...] | None = None
+    value_rests_on: str | None = None
+    bound_rests_on: str | None = None
+    levers: tuple[str, ...] = ()
+    binding_limits: tuple[str, ...] = ()
+    deployments: tuple[Deployment, ...] | None = None

@@ -1,21 +1,18 @@
 """``solve`` and ``evaluate``."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from lfen.answer import Step
 from lfen.games.errors import InputError
-from lfen.games.model import Array, Game
+from lfen.games.model import Game
+from lfen.games.strategy import read_strategy
 from lfen.result import Interrupted, Result
 from lfen.run import Run
 from lfen.settings import Settings
-
-# How far from 1 the sum of a typed strategy may be: six decimals, rounded, for many actions.
-SUM_SLACK = 1e-5
 
 
 def solve(
@@ -71,7 +68,7 @@ def solve(
 
 def evaluate(
     game: Game,
-    strategy: ArrayLike,
+    strategy: ArrayLike | Mapping[str, Any] | Sequence[Any],
     mode: str = Settings.mode,
     *,
     followers_play: str = Settings.followers_play,
@@ -82,7 +79,10 @@ def evaluate(
     cache: str | os.PathLike[str] | None = Settings.cache,
     progress: Callable[[Step], None] | None = None,
 ) -> Result:
-    """Return what the leader earns by committing to ``strategy``, a probability per action.
+    """Return what the leader earns by committing to ``strategy``.
+
+    That is a number for each action or lever, in order or by name: floats, fractions, or texts
+    such as "1/3".
 
     ``value`` and ``upper_bound`` enclose that utility, and meet unless time ran out.
     """
@@ -96,7 +96,7 @@ def evaluate(
         cache=cache,
     )
     game = _checked_game(game)
-    return _result(Run(game, settings, progress, _checked_strategy(game, strategy)))
+    return _result(Run(game, settings, progress, read_strategy(game, strategy)))
 
 
 def _result(run: Run) -> Result:
@@ -113,20 +113,3 @@ def _checked_game(game: object) -> Game:
             "lfen.PolymatrixGame, lfen.load or lfen.convert"
         )
     return game
-
-
-def _checked_strategy(game: Game, strategy: ArrayLike) -> Array:
-    size, leader = game.shape[game.leader], game.players[game.leader]
-    wanted = f"a list of {size} probabilities, one for each action of the leader {leader!r}"
-    try:
-        probabilities = np.array(strategy, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the strategy {strategy!r} must be {wanted}") from error
-    if probabilities.shape != (size,):
-        raise InputError(f"the strategy {strategy!r} must be {wanted}")
-    if not (probabilities >= 0).all():
-        raise InputError(f"the strategy {strategy!r} has a negative or NaN entry; give {wanted}")
-    total = probabilities.sum()
-    if not abs(total - 1) <= SUM_SLACK:
-        raise InputError(f"the strategy {strategy!r} sums to {total:g}, but must sum to 1")
-    return probabilities if abs(total - 1) < 1e-14 else probabilities / total

@@ -7,16 +7,35 @@ from functools import cache
 from importlib import metadata
 
 import numpy as np
+from gmpy2 import mpq
 
-from lfen.answer import Answer, Step
+from lfen.answer import Answer, Deployment, Step
 from lfen.core.incumbent import Incumbent
-from lfen.core.tolerances import AGREEMENT
+from lfen.core.verdict import BOUNDED, SOLVER, Number, plus
 from lfen.finish import Findings
+from lfen.games.choices import binding
+from lfen.games.deployments import deployments
 from lfen.games.form import Form
 from lfen.games.model import Game
+from lfen.games.rational import exact_strategy, fraction
 from lfen.settings import Settings
 
-PACKAGES = ("lfen", "numpy", "scipy", "numba", "highspy", "pyomo", "pyscipopt", "rbfopt", "joblib")
+PACKAGES = (
+    "lfen",
+    "numpy",
+    "scipy",
+    "numba",
+    "highspy",
+    "pyomo",
+    "pyscipopt",
+    "rbfopt",
+    "joblib",
+    "gmpy2",
+)
+UNCHECKED = (
+    "The {} is the MIP solver's word, which lfen could not prove in time. Solvers can be wrong "
+    "where payoffs are almost tied."
+)
 
 
 def assemble(
@@ -33,22 +52,28 @@ def assemble(
     commitment, verdict = incumbent.best or (None, None)
     if verdict is not None and verdict.low == -math.inf:
         commitment = verdict = None
-    bound = incumbent.bound
-    if bound < incumbent.value - AGREEMENT:
+    proven, bound, scale = incumbent.proven, incumbent.bound, form.units.scales[0]
+    if bound < plus(proven, -incumbent.negligible):
         incumbent.note("A bound was WITHDRAWN because a verified value exceeded it.")
         bound = 1.0
-    bound = max(bound, incumbent.value)
-    value, upper_bound = _unscaled(form, incumbent.value), _unscaled(form, bound)
-    additive = multiplicative = regret = None
+    bound = max(bound, proven)
+    value, upper_bound = _unscaled(form, proven), _unscaled(form, bound)
+    additive = multiplicative = regret = exact = None
     status = "infeasible" if upper_bound is None else "no_solution"
     if value is not None and upper_bound is not None:
-        additive = upper_bound - value
+        additive = float(plus(bound, -proven) * scale)
         multiplicative = additive / value if value > 0 else None
-        met = additive <= max(settings.gap * abs(value), incumbent.negligible * form.scales[0])
+        met = additive <= max(settings.gap * abs(value), incumbent.negligible * scale)
         status = "optimal" if met else "feasible"
     reply = verdict and verdict.reply
+    if commitment is not None and form.polytope:
+        exact = [fraction(x) for x in form.polytope.vector(exact_strategy(commitment))]
     if commitment is not None and reply:
-        regret = float((form.value_and_regrets((commitment, *reply))[1] * form.scales[1:]).max())
+        regrets = form.value_and_regrets((commitment, *reply))[1]
+        regret = float((regrets * np.array(form.units.scales[1:], float)).max())
+    if SOLVER in (verdict and verdict.rests_on, incumbent.bound_unchecked and SOLVER):
+        incumbent.note(UNCHECKED.format("bound" if incumbent.bound_unchecked else "value"))
+    mixes = None if exact is None else deployments(game, exact)
     opposite = findings.opposite
     own = value if verdict is not None and verdict.closed else None
     other = _unscaled(form, opposite.low) if opposite is not None and opposite.closed else None
@@ -62,14 +87,14 @@ def assemble(
         upper_bound=upper_bound,
         additive_gap=additive,
         multiplicative_gap=multiplicative,
-        leader_strategy=None if commitment is None else _floats(commitment),
+        leader_strategy=None if exact is None else tuple(map(float, exact)),
         follower_strategies=tuple(map(_floats, reply)) if reply else None,
         max_regret=regret,
         guarantee_only=verdict is not None and settings.pessimistic and not verdict.closed,
         worst_case=own if settings.pessimistic else other,
         best_case=other if settings.pessimistic else own,
         confirmation=findings.confirmation,
-        notes=tuple(incumbent.notes),
+        notes=(*game.notes, *incumbent.notes),
         mode=settings.mode,
         method=method,
         oracle=oracle,
@@ -90,10 +115,18 @@ def assemble(
         fingerprint=game.fingerprint,
         settings=settings.plain(),
         versions=dict(_versions()),
+        leader_fractions=None if exact is None else tuple(str(mpq(x)) for x in exact),
+        value_rests_on=None if verdict is None else verdict.rests_on,
+        bound_rests_on=SOLVER if incumbent.bound_unchecked else BOUNDED,
+        levers=tuple(game.levers),
+        binding_limits=() if exact is None else binding(game, exact),
+        deployments=None
+        if mixes is None
+        else tuple(Deployment(float(p), str(mpq(p)), names) for p, names in mixes),
     )
 
 
-def step_of(form: Form, row: tuple[float, int, float, float, str]) -> Step:
+def step_of(form: Form, row: tuple[float, int, Number, Number, str]) -> Step:
     """Return a row of an incumbent's trace in the user's units."""
     seconds, requests, value, bound, stage = row
     return Step(
@@ -101,7 +134,7 @@ def step_of(form: Form, row: tuple[float, int, float, float, str]) -> Step:
     )
 
 
-def _unscaled(form: Form, value: float) -> float | None:
+def _unscaled(form: Form, value: Number) -> float | None:
     return None if value == -math.inf else float(form.unscaled(value))
 
 

@@ -1,21 +1,20 @@
-"""What happens to the best commitment after a method ends: second opinions."""
+"""What happens to the best commitment after a method ends: the rational check, the other mode."""
 
-import math
 import time
 from dataclasses import dataclass, replace
 
+from lfen.core.certify import certify
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
-from lfen.core.tolerances import AGREEMENT
-from lfen.core.verdict import Verdict
-from lfen.games.errors import SolverError
-from lfen.games.form import Form
+from lfen.core.verdict import RATIONAL, Verdict, plus
 from lfen.games.model import Array
 from lfen.oracles.cached import CachedOracle, Query
-from lfen.oracles.contract import Oracle
+from lfen.oracles.check import RationalOracle
 
-# Checks take at most this long, or as long as the method did.
-CHECK_SECONDS = 20.0
+# The rational check may take this share of the time limit, or as long as the run has taken.
+CHECK_SHARE = 0.1
+# Finding the other mode's value may take this long, or a twentieth of the run.
+BRIEF_SECONDS = 1.0
 
 
 @dataclass
@@ -26,54 +25,78 @@ class Findings:
     confirmation: str = "not_run"
 
 
-def can_confirm_soon(form: Form) -> bool:
-    """Return whether the Pyomo oracle is likely to finish in seconds, and so worth waiting for."""
-    return sum(form.sizes[1:]) <= 60 if form.pairwise else math.prod(form.sizes[1:]) <= 150
+def check(incumbent: Incumbent, query: Query, findings: Findings, whole: bool) -> None:
+    """Prove the value again in rational arithmetic, which has the last word.
 
-
-def complete(incumbent: Incumbent, query: Query, findings: Findings) -> None:
-    """Close an optimistic interval and find the other mode's value, if that is quick."""
-    assert incumbent.best is not None
-    commitment, verdict = incumbent.best
-    brief = max(1.0, (time.time() - incumbent.started) / 20)
-    if not (query.pessimistic or verdict.closed):
-        high = min(verdict.high, max(incumbent.bound, verdict.low))
-        if high > verdict.low + AGREEMENT / 10:
-            found = _ask(incumbent.form, query, commitment, query.deadline.within(brief))
-            verdict = found if found.low > verdict.low else verdict
-            high = max(min(high, found.high), verdict.low)
-        incumbent.best = (commitment, replace(verdict, high=high))
-    turned = replace(query, pessimistic=not query.pessimistic)
-    findings.opposite = _ask(
-        incumbent.form, turned, commitment, query.deadline.share(0.5).within(brief)
-    )
-
-
-def confirm(incumbent: Incumbent, query: Query, second: Oracle, findings: Findings) -> None:
-    """Ask a second oracle about the commitment. If they disagree, keep the lower guarantee."""
+    An optimistic value needs only its own equilibrium, unless the ``whole`` interval is wanted.
+    """
     assert incumbent.best is not None
     commitment, first = incumbent.best
-    deadline = query.deadline.within(max(CHECK_SECONDS, time.time() - incumbent.started))
+    spent = time.time() - incumbent.started
+    deadline = query.deadline.within(
+        max(spent, CHECK_SHARE * (query.deadline.at - incumbent.started))
+    )
+    second = _rationally(
+        incumbent,
+        query,
+        commitment,
+        deadline if whole or query.pessimistic else _brief(incumbent, query, 0.05),
+    )
+    if not (second.closed or query.pessimistic) and first.reply is not None:
+        own = certify(incumbent.form, commitment, first.reply, deadline, rationally=True)
+        if own is not None and own.high >= first.low:
+            second = replace(first, low=own.low, high=max(first.high, own.low), rests_on=RATIONAL)
     findings.confirmation = "unfinished"
-    try:
-        other = _ask(incumbent.form, replace(query, oracle=second), commitment, deadline)
-    except SolverError as error:
-        incumbent.note(f"The check by {second.name} failed: {error}")
-        return
-    if max(first.low, other.low) > min(first.high, other.high) + AGREEMENT:
-        findings.confirmation = "disagreed"
-        unscaled = incumbent.form.unscaled
-        told = [
-            f"{name} gives [{unscaled(v.low):.9g}, {unscaled(v.high):.9g}]"
-            for name, v in ((query.oracle.name, first), (second.name, other))
-        ]
-        incumbent.note(f"The oracles DISAGREE: {' and '.join(told)}. The lower value is reported.")
-        incumbent.best = (commitment, min(first, other, key=lambda verdict: verdict.low))
-    elif other.closed:
-        findings.confirmation = "confirmed"
-        if not first.closed:
-            incumbent.best = (commitment, other)
+    if second.rests_on == RATIONAL and (second.closed or not query.pessimistic) and second.reply:
+        agreed = max(first.low, second.low) <= plus(min(first.high, second.high), first.resolution)
+        findings.confirmation = "confirmed" if agreed and not first.overruled else "disagreed"
+        if not agreed:
+            told = [
+                f"[{incumbent.form.unscaled(v.low):.9g}, {incumbent.form.unscaled(v.high):.9g}]"
+                for v in (first, second)
+            ]
+            incumbent.note(
+                f"{query.oracle.name} gave {told[0]}, but "
+                f"rational arithmetic gives {told[1]}, which is reported."
+            )
+        if second.closed and second.low < first.low and agreed:
+            second = replace(second, low=first.low)
+        incumbent.best = (commitment, second)
 
 
-def _ask(form: Form, query: Query, commitment: Array, deadline: Deadline) -> Verdict:
-    return CachedOracle(form, replace(query, deadline=deadline)).ask(commitment)
+def complete(incumbent: Incumbent, query: Query) -> None:
+    """Close an optimistic interval, if that is quick."""
+    assert incumbent.best is not None
+    commitment, verdict = incumbent.best
+    if not (query.pessimistic or verdict.closed):
+        verdict = replace(verdict, high=min(verdict.high, max(incumbent.bound, verdict.low)))
+        if not verdict.closed:
+            found = _ask(incumbent, query, commitment, _brief(incumbent, query))
+            high = min(verdict.high, found.high)
+            verdict = found if found.low > verdict.low else verdict
+            verdict = replace(verdict, high=max(high, verdict.low))
+        incumbent.best = (commitment, verdict)
+
+
+def other_mode(incumbent: Incumbent, query: Query, findings: Findings) -> None:
+    """Find what the commitment is worth in the other mode, if that is quick."""
+    assert incumbent.best is not None
+    commitment, turned = incumbent.best[0], replace(query, pessimistic=not query.pessimistic)
+    findings.opposite = _ask(incumbent, turned, commitment, _brief(incumbent, query))
+    if (exact := _rationally(incumbent, turned, commitment, _brief(incumbent, query, 0.05))).closed:
+        findings.opposite = exact
+
+
+def _brief(incumbent: Incumbent, query: Query, seconds: float = BRIEF_SECONDS) -> Deadline:
+    return query.deadline.share(0.5).within(max(seconds, (time.time() - incumbent.started) / 20))
+
+
+def _rationally(
+    incumbent: Incumbent, query: Query, commitment: Array, deadline: Deadline
+) -> Verdict:
+    induced = incumbent.form.at(commitment)
+    return RationalOracle(query.pure_followers)(induced, query.pessimistic, deadline)
+
+
+def _ask(incumbent: Incumbent, query: Query, commitment: Array, deadline: Deadline) -> Verdict:
+    return CachedOracle(incumbent.form, replace(query, deadline=deadline)).ask(commitment)

@@ -6,8 +6,8 @@ import time
 import numpy as np
 
 from lfen.core.deadline import Deadline
-from lfen.games.form import Form
 from lfen.games.model import Array, Game
+from lfen.games.scaling import scaled_form
 from lfen.oracles.choice import choose_oracle
 from lfen.oracles.warmup import warm_up
 
@@ -22,10 +22,10 @@ def landscape(game: Game, followers_play: str, seconds: float) -> tuple[Array, A
     has other than two or three actions.
     """
     size = game.shape[game.leader]
-    if size not in GRIDS:
+    if size not in GRIDS or game.levers:
         return None
     warm_up()
-    form, deadline = Form.of(game), Deadline.after(seconds)
+    form, deadline = scaled_form(game), Deadline.after(seconds)
     oracle = choose_oracle(form, "auto", "auto", followers_play == "pure")
     known: dict[bytes, list[float]] = {}
     found = None

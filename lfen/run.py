@@ -1,8 +1,9 @@
 """One call of ``solve`` or ``evaluate``, from the user's game to the result."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
@@ -10,27 +11,28 @@ from threadpoolctl import threadpool_limits
 from lfen import finish
 from lfen.answer import Answer, Step
 from lfen.assembly import assemble, step_of
+from lfen.commitments import check_choices, checked_commitment
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
-from lfen.core.scales import spans_too_much
-from lfen.core.verdict import NO_CUTOFF
+from lfen.core.verdict import NO_CUTOFF, RATIONAL, SOLVER
 from lfen.core.workers import Workers
+from lfen.games.choices import check_satisfiable
 from lfen.games.errors import SolverError
-from lfen.games.form import Form
-from lfen.games.model import Array, Game, NormalFormGame
+from lfen.games.model import Game, NormalFormGame
+from lfen.games.scaling import scaled_form
 from lfen.games.structure import as_polymatrix
-from lfen.methods import METHODS, Case, choose_method
+from lfen.methods import METHODS, choose_method
 from lfen.oracles.cache import Cache
 from lfen.oracles.cached import Query
-from lfen.oracles.choice import choose_oracle, mip_oracle
-from lfen.oracles.contract import Oracle
+from lfen.oracles.choice import choose_oracle
 from lfen.oracles.evaluator import Evaluator
 from lfen.oracles.warmup import warm_up
+from lfen.pipelines import Case
 from lfen.rounding import tidy
 from lfen.settings import Settings
 
-# Shares of the time limit that are kept for the last steps, with and without a second oracle.
-FOR_CONFIRMING, FOR_ROUNDING = 0.15, 0.03
+# The share of the time limit that is kept for the last steps, and the seconds that they always get.
+FOR_FINISHING, GRACE = 0.04, 0.5
 # No single oracle call of a search may take more than this share of the time limit.
 PER_CALL = 0.4
 # Loading the kernels is quicker than this. Compiling them is not charged to the time limit.
@@ -45,25 +47,24 @@ class Run:
         game: Game,
         settings: Settings,
         progress: Callable[[Step], None] | None,
-        commitment: Array | None = None,
+        strategy: Sequence[float | Fraction] | None = None,
     ) -> None:
-        """With a ``commitment``, only that one is evaluated."""
-        self.game, self.settings, self.commitment = game, settings, commitment
+        """With a ``strategy``, only that one is evaluated."""
+        self.game, self.settings = game, settings
         self.progress = progress
-        pairwise = None
-        if isinstance(game, NormalFormGame) and len(game.shape) > 2:
-            pairwise = as_polymatrix(game)
-        self.form = form = Form.of(pairwise or game)
+        started = time.time()
+        check_satisfiable(game)
+        pairwise = as_polymatrix(game) if isinstance(game, NormalFormGame) else None
+        self.form = form = scaled_form(pairwise or game)
         self.incumbent = Incumbent(form, settings.gap, self._report if progress else None)
+        self.incumbent.started = started
         if pairwise is not None:
             self.incumbent.note(
                 "This normal-form game is a polymatrix game, and was solved as one."
             )
-        if spans_too_much(form):
-            self.incumbent.note(
-                "A player's payoffs span many orders of magnitude. Differences below 1e-9 of a "
-                "player's range count as ties, so use smaller penalties if the answer looks odd."
-            )
+        self.commitment = None if strategy is None else checked_commitment(game, form, strategy)
+        if strategy is None:
+            check_choices(game, form, settings.pure_leader)
         self.case = Case(
             form,
             settings.pessimistic,
@@ -73,11 +74,10 @@ class Run:
             settings.seed,
         )
         self.method, solver = "evaluate", settings.solver
-        if commitment is None:
+        if strategy is None:
             self.method = choose_method(settings.method, self.case)
             solver = "auto" if METHODS[self.method].takes_solver else solver
         oracle = choose_oracle(form, settings.oracle, solver, settings.pure_followers)
-        self.second = self._second_oracle(oracle, solver)
         folder = None if settings.cache is None else Path(settings.cache).expanduser().absolute()
         cache = Cache(f"{game.fingerprint} {form.pairwise}", folder)
         loading = time.time()
@@ -119,15 +119,6 @@ class Run:
             interrupted,
         )
 
-    def _second_oracle(self, first: Oracle, solver: str) -> Oracle | None:
-        """Return the Pyomo oracle for confirming a search, or ours if Pyomo's did the search."""
-        settings = self.settings
-        pyomo = mip_oracle(self.form, solver, settings.pure_followers)
-        if self.commitment is not None or not METHODS[self.method].confirmed(self.case):
-            return None
-        own = choose_oracle(self.form, "auto", "auto", settings.pure_followers)
-        return next((o for o in (pyomo, own) if o.name != first.name), None)
-
     def _search(self) -> None:
         settings, incumbent = self.settings, self.incumbent
         dask = settings.parallel == "dask"
@@ -137,10 +128,10 @@ class Run:
             if self.commitment is not None:
                 evaluator = Evaluator(incumbent, self.query, workers, None)
                 verdict = evaluator(self.commitment, NO_CUTOFF, self.method)
-                incumbent.tighten(verdict.high, self.method)
+                incumbent.bound = verdict.high
+                incumbent.bound_unchecked = verdict.rests_on == SOLVER and not settings.pessimistic
                 return
-            waiting = self.second is not None and finish.can_confirm_soon(self.form)
-            kept = (FOR_CONFIRMING if waiting else FOR_ROUNDING) * settings.time_limit
+            kept = FOR_FINISHING * settings.time_limit
             query = replace(
                 self.query,
                 deadline=Deadline(self.query.deadline.at - kept),
@@ -152,16 +143,24 @@ class Run:
     def _finish(self) -> None:
         if self.incumbent.best is None:
             return
-        if self.commitment is None:
-            tidy(self.incumbent, self.query)
-        finish.complete(self.incumbent, self.query, self.findings)
-        if self.second is not None:
-            finish.confirm(self.incumbent, self.query, self.second, self.findings)
+        incumbent, evaluating = self.incumbent, self.commitment is not None
+        # These steps are brief, and an answer is worth little without them.
+        query = replace(
+            self.query, deadline=Deadline(max(self.query.deadline.at, time.time() + GRACE))
+        )
+        if not evaluating:
+            tidy(incumbent, query)
+        finish.complete(incumbent, query)
+        finish.check(incumbent, query, self.findings, whole=evaluating)
+        if evaluating and incumbent.best and incumbent.best[1].closed:
+            incumbent.bound = incumbent.best[1].high
+            incumbent.bound_unchecked &= incumbent.best[1].rests_on != RATIONAL
+        finish.other_mode(incumbent, query, self.findings)
 
     def _report(self) -> None:
         incumbent = self.incumbent
         stage = incumbent.trace[-1][-1] if incumbent.trace else self.method
         requests = incumbent.evaluations + incumbent.cache_hits
-        row = (time.time() - incumbent.started, requests, incumbent.value, incumbent.bound, stage)
+        row = (time.time() - incumbent.started, requests, incumbent.proven, incumbent.bound, stage)
         if self.progress:
             self.progress(step_of(self.form, row))

@@ -7,7 +7,7 @@ from pathlib import Path
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
-from lfen.answer import FORMAT_VERSION, Answer, Step
+from lfen.answer import FORMAT_VERSION, Answer
 from lfen.games.errors import InputError
 
 
@@ -27,13 +27,18 @@ def read(path: Path) -> Answer:
         raise InputError(f"{path} is not a result of lfen: it is not valid JSON") from error
     if not isinstance(stored, dict) or "format_version" not in stored:
         raise InputError(f"{path} is not a result of lfen: it has no format_version")
-    if stored["format_version"] != FORMAT_VERSION:
+    if stored["format_version"] not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             f"{path} has format_version {stored['format_version']!r}, and this lfen reads "
-            f"{FORMAT_VERSION}: upgrade lfen"
+            f"1 to {FORMAT_VERSION}: upgrade lfen"
         )
-    fields = {}
+    fields, later = (
+        {},
+        {f.name for f in dataclasses.fields(Answer) if f.default is not dataclasses.MISSING},
+    )
     for name, hint in get_type_hints(Answer).items():
+        if name in later and name not in stored and stored["format_version"] == 1:
+            continue
         try:
             fields[name] = _typed(stored[name], hint)
         except (KeyError, TypeError, ValueError, OverflowError) as error:
@@ -45,7 +50,7 @@ def read(path: Path) -> Answer:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, Step):
+    if hasattr(value, "_asdict"):
         return _plain(value._asdict())
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
@@ -59,8 +64,8 @@ def _typed(value: Any, hint: Any) -> Any:
     kind = get_origin(hint) or hint
     if kind is UnionType:
         return None if value is None else _typed(value, get_args(hint)[0])
-    if kind is Step:
-        return Step(*(_typed(value[name], part) for name, part in Step.__annotations__.items()))
+    if hasattr(kind, "_fields"):
+        return kind(*(_typed(value[name], part) for name, part in get_type_hints(kind).items()))
     if kind is tuple and isinstance(value, list):
         return tuple(_typed(item, get_args(hint)[0]) for item in value)
     if kind is float and type(value) in (int, float) and math.isfinite(value):

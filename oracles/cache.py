@@ -1,21 +1,27 @@
 """Oracle verdicts by leader strategy, in memory and optionally on disk."""
 
 import hashlib
+import json
+import math
+import struct
 import time
 import uuid
+from fractions import Fraction
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from lfen.core.tolerances import CLOSED, TIE
-from lfen.core.verdict import NO_CUTOFF, Verdict
+from lfen.core.verdict import NO_CUTOFF, SOLVER, Number, Verdict
 from lfen.games.model import Array
+from lfen.games.rational import floats
 from lfen.oracles.store import Store
 
 # Seconds between writes, which is the most work that a killed process loses.
 WRITE_EVERY = 1.0
+# These were part of every key in version 1.
+FIRST_TOLERANCES = (1e-9, 2e-7)
 
 
 class Cache:
@@ -24,6 +30,7 @@ class Cache:
     def __init__(self, fingerprint: str, folder: Path | None, run: str | None = None) -> None:
         self._identity = (fingerprint, folder, run or uuid.uuid4().hex)
         self._store = None if folder is None else Store(folder, create=run is None)
+        self._first_version = None if folder is None else Store(folder, create=False, version=1)
         self._memory: dict[bytes, bytes] = {}
         self.unsaved: dict[bytes, bytes] = {}
         self._written = 0.0
@@ -31,27 +38,31 @@ class Cache:
     def __reduce__(self) -> tuple[Any, ...]:
         return _copy_in_worker, self._identity
 
-    def get(
-        self, query: str, commitment: Array, cutoff: float, sizes: tuple[int, ...]
-    ) -> Verdict | None:
+    def get(self, query: str, commitment: Array, cutoff: Number) -> Verdict | None:
         """Return what the oracle would say, so that a warm run takes the path of a cold one."""
         for level in dict.fromkeys((NO_CUTOFF, cutoff)):
             key = self._key(query, commitment, level)
             entry = self._memory.get(key) or (self._store and self._store.read(key))
             if entry:
-                low, high, *flat = np.frombuffer(entry, "<f8").tolist()
-                if level == cutoff or high > cutoff:
-                    reply = tuple(np.split(np.array(flat), np.cumsum(sizes[1:-1])))
-                    return Verdict(low, high, reply if flat else None)
+                verdict = _decoded(entry)
+                if level == cutoff or verdict.high > cutoff:
+                    return verdict
         return None
 
-    def put(self, query: str, commitment: Array, cutoff: float, verdict: Verdict) -> None:
+    def put(self, query: str, commitment: Array, cutoff: Number, verdict: Verdict) -> None:
         """Keep a closed verdict, or a bound under the cutoff that it met, but no time-out."""
         rejected = verdict.high <= cutoff
-        if rejected or verdict.closed:
+        if (rejected or verdict.closed) and verdict.rests_on != SOLVER:
             key = self._key(query, commitment, cutoff if rejected else NO_CUTOFF)
-            numbers = np.concatenate([[verdict.low, verdict.high], *(verdict.reply or ())])
-            self.absorb({key: numbers.astype("<f8").tobytes()})
+            self.absorb({key: _encoded(verdict)})
+
+    def unproven(self, query: str, commitment: Array) -> tuple[float, float] | None:
+        """Return the interval that version 1 of the cache holds. It may be false."""
+        if self._first_version is None:
+            return None
+        numbers = np.append(floats(commitment) + 0.0, (NO_CUTOFF, *FIRST_TOLERANCES)).astype("<f8")
+        entry = self._first_version.read(self._digest(query, numbers.tobytes()))
+        return None if entry is None else struct.unpack_from("<2d", entry)
 
     def absorb(self, entries: dict[bytes, bytes]) -> None:
         """Take over entries, such as those that a worker could not write."""
@@ -74,14 +85,45 @@ class Cache:
             return None
         for _ in range(4):
             self.flush()
-        self._store.close()
+        for store in filter(None, (self._store, self._first_version)):
+            store.close()
         return self._store.trouble
 
-    def _key(self, query: str, commitment: Array, cutoff: float) -> bytes:
-        """Every bit of the strategy counts, since the last one can cross a tie."""
-        numbers = np.append(commitment + 0.0, (cutoff, TIE, CLOSED)).astype("<f8")
+    def _key(self, query: str, commitment: Array, cutoff: Number) -> bytes:
+        """Every digit of the strategy counts, since the last one can cross a tie."""
+        if commitment.dtype == object:
+            numbers = b"exactly " + " ".join(map(_text, commitment)).encode()
+        else:
+            numbers = (commitment + 0.0).astype("<f8").tobytes()
+        return self._digest(f"{query} {_text(cutoff)}", numbers)
+
+    def _digest(self, query: str, numbers: bytes) -> bytes:
         text = f"{self._identity[0]} {query} ".encode()
-        return hashlib.blake2b(text + numbers.tobytes(), digest_size=20).digest()
+        return hashlib.blake2b(text + numbers, digest_size=20).digest()
+
+
+def _text(number: Any) -> str:
+    """Hexadecimal digits convert in linear time, however long a fraction is."""
+    return (
+        "{:x}/{:x}".format(*map(int, number.as_integer_ratio())) if number > -math.inf else "none"
+    )
+
+
+def _number(text: str) -> Number:
+    return -math.inf if text == "none" else Fraction(*(int(part, 16) for part in text.split("/")))
+
+
+def _encoded(verdict: Verdict) -> bytes:
+    reply = verdict.reply and [strategy.tolist() for strategy in verdict.reply]
+    ends = [_text(verdict.low), _text(verdict.high)]
+    return json.dumps(
+        [*ends, reply, verdict.resolution, verdict.rests_on, verdict.overruled]
+    ).encode()
+
+
+def _decoded(entry: bytes) -> Verdict:
+    low, high, reply, *rest = json.loads(entry)
+    return Verdict(_number(low), _number(high), reply and tuple(map(np.array, reply)), *rest)
 
 
 @lru_cache(maxsize=2)

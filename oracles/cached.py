@@ -1,14 +1,24 @@
 """One task's access to the oracle: through the cache, and within an allowance."""
 
+import contextlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lfen.core.deadline import Deadline
-from lfen.core.verdict import NO_CUTOFF, Verdict
+from lfen.core.feasible import allowed
+from lfen.core.tolerances import SOLVER_GAP
+from lfen.core.verdict import NO_CUTOFF, Number, Verdict
 from lfen.games.form import Form
 from lfen.games.model import Array
 from lfen.oracles.cache import Cache
 from lfen.oracles.contract import Oracle
+
+UNKNOWN = Verdict(-math.inf, 1.0, None)
+FALSE_ENTRY = (
+    "The cache oracle-v1.sqlite holds a false value for this game, which was not used. "
+    "Results that an earlier release gave for it may be wrong."
+)
+OVERRULED = "The oracle {} gave a wrong answer beside a tie, and was overruled by lfen's own proof."
 
 
 class Exhausted(Exception):
@@ -37,18 +47,19 @@ class Query:
 class Usage:
     """What a task has used and found. ``floor`` is the value to beat."""
 
-    floor: float = -math.inf
+    floor: Number = -math.inf
     best: tuple[Array, Verdict] | None = None
     charged: int = 0
     evaluations: int = 0
     cache_hits: int = 0
+    notes: set[str] = field(default_factory=set)
 
 
 class CachedOracle:
     """Asks the oracle, and remembers the best commitment that it has proven."""
 
     def __init__(
-        self, form: Form, query: Query, allowance: float = math.inf, floor: float = -math.inf
+        self, form: Form, query: Query, allowance: float = math.inf, floor: Number = -math.inf
     ) -> None:
         self.form, self.query, self.allowance = form, query, allowance
         self.usage = Usage(floor)
@@ -58,23 +69,32 @@ class CachedOracle:
         if self.usage.charged >= self.allowance or self.query.deadline.passed():
             raise Exhausted
 
-    def __call__(self, commitment: Array, cutoff: float = NO_CUTOFF) -> Verdict:
+    def __call__(self, commitment: Array, cutoff: Number = NO_CUTOFF) -> Verdict:
         """Charge one evaluation and return the verdict."""
         self.check()
         self.usage.charged += 1
         return self.ask(commitment, cutoff)
 
-    def ask(self, commitment: Array, cutoff: float = NO_CUTOFF) -> Verdict:
-        """Return the verdict on a commitment that is already paid for."""
-        query, usage = self.query, self.usage
-        verdict = query.cache.get(query.text, commitment, cutoff, self.form.sizes)
+    def ask(self, wanted: Array, cutoff: Number = NO_CUTOFF) -> Verdict:
+        """Return the verdict on a commitment that is paid for, once it meets the limits exactly."""
+        query, usage, commitment = self.query, self.usage, None
+        deadline = query.deadline.within(query.call_seconds)
+        with contextlib.suppress(TimeoutError):
+            commitment = allowed(self.form, wanted, deadline)
+        if commitment is None:
+            return UNKNOWN
+        verdict = query.cache.get(query.text, commitment, cutoff)
         if verdict is None:
-            deadline = query.deadline.within(query.call_seconds)
             verdict = query.oracle(self.form.at(commitment), query.pessimistic, deadline, cutoff)
             query.cache.put(query.text, commitment, cutoff, verdict)
             usage.evaluations += 1
+            old = query.cache.unproven(query.text, commitment)
+            if old and max(old[0], verdict.low) > min(old[1], verdict.high) + 5 * SOLVER_GAP:
+                usage.notes.add(FALSE_ENTRY)
         else:
             usage.cache_hits += 1
+        if verdict.overruled:
+            usage.notes.add(OVERRULED.format(query.oracle.name))
         if verdict.low > usage.floor:
             usage.floor, usage.best = verdict.low, (commitment, verdict)
         return verdict

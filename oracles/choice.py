@@ -7,7 +7,7 @@ from lfen.core.certify import certify
 from lfen.core.correlated.relaxation import can_relax, root_bound
 from lfen.core.deadline import Deadline
 from lfen.core.profiles import MOST_PROFILES, can_list
-from lfen.core.verdict import COMMITTED, NO_CUTOFF, opposite, plus
+from lfen.core.verdict import COMMITTED, NO_CUTOFF, opposite
 from lfen.games.errors import InputError
 from lfen.games.form import Form, pure
 from lfen.oracles.contract import Goal, Minimum, Oracle
@@ -39,10 +39,7 @@ class Backed(Oracle):
         found = Minimum(-math.inf)
         if self.oracle is not None:
             found = self.oracle.minimise(induced, goal, deadline.share(1 - RESERVE))
-        if (
-            found.high <= max(goal.enough, plus(found.low, goal.resolution))
-            or found.low >= goal.useless
-        ):
+        if found.meets(goal):
             return found
         quick = bad_reply(induced, NO_CUTOFF, deadline.share(0.5))
         proven = quick and quick[0] < found.high and certify(induced, COMMITTED, quick[1], deadline)

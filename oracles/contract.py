@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from lfen.core.deadline import Deadline
 from lfen.core.tolerances import resolution
-from lfen.core.verdict import BOUNDED, NO_CUTOFF, Number, Verdict, opposite
+from lfen.core.verdict import BOUNDED, NO_CUTOFF, Number, Verdict, opposite, plus
 from lfen.games.form import Form, Reply
 
 
@@ -31,6 +31,13 @@ class Minimum(NamedTuple):
     high: Number = math.inf
     reply: Reply | None = None
     rests_on: str = BOUNDED
+    overruled: bool = False
+
+    def meets(self, goal: Goal) -> bool:
+        """Return whether a search for the goal may end here."""
+        return self.low >= goal.useless or self.high <= max(
+            goal.enough, plus(self.low, goal.resolution)
+        )
 
 
 class Oracle(ABC):
@@ -66,7 +73,9 @@ class Oracle(ABC):
             found = self.minimise(
                 induced.opposed(), goal._replace(useless=opposite(cutoff)), deadline
             )
-        verdict = Verdict(-math.inf, -math.inf, found.reply, goal.resolution, found.rests_on)
+        verdict = Verdict(
+            -math.inf, -math.inf, found.reply, goal.resolution, found.rests_on, found.overruled
+        )
         if found.low == math.inf:
             return verdict
         low = min(max(found.low, 0), found.high, 1)

@@ -7,11 +7,11 @@ from typing import Any
 
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
-from lfen.core.verdict import NO_CUTOFF, Verdict
+from lfen.core.verdict import Number, Verdict
 from lfen.core.workers import Workers
 from lfen.games.form import Form
 from lfen.games.model import Array
-from lfen.oracles.cached import CachedOracle, Exhausted, Query, Usage
+from lfen.oracles.cached import UNKNOWN, CachedOracle, Exhausted, Query, Usage
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Evaluator:
         return self.left <= 0 or self.query.deadline.passed()
 
     def __call__(
-        self, commitment: Array, cutoff: float, stage: str, deadline: Deadline | None = None
+        self, commitment: Array, cutoff: Number, stage: str, deadline: Deadline | None = None
     ) -> Verdict:
         """Evaluate one commitment here. With nothing left to spend, the verdict says nothing."""
         query = self.query
@@ -48,7 +48,7 @@ class Evaluator:
         try:
             verdict = oracle(commitment, cutoff)
         except Exhausted:
-            return Verdict(NO_CUTOFF, 1.0, None)
+            return UNKNOWN
         self._merge(oracle.usage, stage)
         return verdict
 
@@ -56,7 +56,7 @@ class Evaluator:
         """Run the jobs in parallel. Return their answers, with None for those cut short."""
         shares = split_evenly(self.left, len(jobs))
         orders = [
-            (job.function, self.query, job.allowance or share, self.incumbent.value)
+            (job.function, self.query, job.allowance or share, self.incumbent.proven)
             for job, share in zip(jobs, shares, strict=True)
         ]
         answers = []
@@ -69,6 +69,8 @@ class Evaluator:
     def _merge(self, usage: Usage, stage: str) -> None:
         self.left -= usage.charged
         self.incumbent.count(usage.evaluations, usage.cache_hits)
+        for note in sorted(usage.notes):
+            self.incumbent.note(note)
         if usage.best is not None:
             self.incumbent.offer(*usage.best, stage)
 
@@ -81,7 +83,7 @@ def split_evenly(total: float, parts: int) -> list[float]:
 
 
 def _work(
-    form: Form, order: tuple[Callable[[CachedOracle], Any], Query, float, float]
+    form: Form, order: tuple[Callable[[CachedOracle], Any], Query, float, Number]
 ) -> tuple[Any, Usage, dict[bytes, bytes]]:
     function, query, allowance, floor = order
     oracle = CachedOracle(form, query, allowance, floor)

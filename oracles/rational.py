@@ -33,7 +33,7 @@ def worst_pure(induced: Form) -> Equilibrium | None:
     values = np.broadcast_to(payoff_table(induced, 0), induced.sizes)[stable]
     if len(values) == 0:
         return None
-    profile = np.argwhere(stable)[values.argmin(), 1:]
+    profile = tuple(np.argwhere(stable)[values.argmin(), 1:])
     return Equilibrium(values.min(), pure_reply(induced, profile))
 
 

@@ -103,7 +103,7 @@ def _best_responses(induced: Form, tie: float) -> Estimate:
     value, reply = 0.0, []
     for term in induced.terms:
         pays, earns = term.payoffs[:, 0]
-        action = np.where(earns >= earns.max() - tie, pays, np.inf).argmin()
+        action = int(np.where(earns >= earns.max() - tie, pays, np.inf).argmin())
         value += float(pays[action])
         reply.append(pure(len(pays), action))
     return Estimate(value, tuple(reply), True, 20_000 * len(reply))

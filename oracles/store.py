@@ -8,8 +8,7 @@ import hashlib
 import sqlite3
 from pathlib import Path
 
-FORMAT_VERSION = 1
-FILE_NAME = f"oracle-v{FORMAT_VERSION}.sqlite"
+FORMAT_VERSION = 2
 
 # Seconds to wait for another writer. Entries that miss their turn are written at the next one.
 PATIENCE = 0.25
@@ -20,9 +19,9 @@ CHECKSUM = 8
 class Store:
     """One process's connection to the cache file."""
 
-    def __init__(self, folder: Path, create: bool) -> None:
+    def __init__(self, folder: Path, create: bool, version: int = FORMAT_VERSION) -> None:
         """Workers pass ``create=False``: where they cannot see the file, they do without."""
-        self.path = folder / FILE_NAME
+        self.path, self.version = folder / f"oracle-v{version}.sqlite", version
         self.create = create
         self.trouble: str | None = None
         self._connection: sqlite3.Connection | None = None
@@ -71,7 +70,7 @@ class Store:
                     connection.executescript(
                         "PRAGMA journal_mode = WAL; CREATE TABLE IF NOT EXISTS verdicts "
                         "(key BLOB PRIMARY KEY, entry BLOB NOT NULL) WITHOUT ROWID; "
-                        f"PRAGMA user_version = {FORMAT_VERSION};"
+                        f"PRAGMA user_version = {self.version};"
                     )
                 connection.execute("PRAGMA synchronous = NORMAL")
             except sqlite3.Error:

@@ -21,7 +21,7 @@ def warm_up() -> None:
     two, three = (
         scaled_form(NormalFormGame(rng.random((n, 1, *[2] * (n - 1))), leader=0)) for n in (3, 4)
     )
-    chain = {(0, 1): [[0, 1]], (1, 2): np.eye(2), (2, 3): np.eye(2)}
+    chain = {(0, 1): np.eye(1, 2), (1, 2): np.eye(2), (2, 3): np.eye(2)}
     EnumerationOracle()(two, True, later)
     root_bound(two, later)
     maximise(np.eye(2), np.eye(2))

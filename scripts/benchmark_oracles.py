@@ -10,6 +10,7 @@ import numpy as np
 import lfen
 from lfen.core.deadline import Deadline
 from lfen.games.form import Form
+from lfen.games.scaling import scaled_form
 from lfen.oracles.choice import choose_oracle
 from lfen.oracles.mip.solvers import SOLVERS, is_installed
 from scripts.harness import KINDS, Scale, games, header, main, mean, row
@@ -28,7 +29,7 @@ def timed(call: Callable[[], object]) -> float:
 def induced_games(kind: str, actions: int, seeds: range, players: int = 3) -> list[Form]:
     """Return what a random sparse commitment leaves of each game."""
     return [
-        Form.of(game).at(np.random.default_rng(seed).dirichlet(np.full(actions, 0.3)))
+        scaled_form(game).at(np.random.default_rng(seed).dirichlet(np.full(actions, 0.3)))
         for seed, game in zip(seeds, games(kind, actions, seeds, players), strict=True)
     ]
 

@@ -26,7 +26,7 @@ def run_single(config: DictConfig) -> float | None:
     finally:
         say(str(result))
     say(f"\nResult: {shown(job_folder() / 'result.json')}")
-    if config.report:
+    if config.report and not result.interrupted:
         save_report(result, request.game)
         say(f"Report: {shown(job_folder() / 'report.html')}")
     if result.interrupted:

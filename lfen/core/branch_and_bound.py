@@ -42,12 +42,23 @@ class Problem(Protocol):
         """Return children that cover the node, or None if no split would lower its bound."""
 
 
+class Proof(Protocol):
+    """Work that tightens an incumbent's bound one step at a time."""
+
+    @property
+    def finished(self) -> bool:
+        """Whether more steps cannot help."""
+
+    def step(self, deadline: Deadline) -> None:
+        """Do a small piece of work."""
+
+
 class BranchAndBound:
     """An anytime search that tightens an incumbent's bound one node at a time."""
 
-    def __init__(self, problem: Problem, incumbent: Incumbent, exhaustive: bool = False) -> None:
-        """An ``exhaustive`` search goes on after the gap has closed, down to the cutoff."""
-        self.problem, self.incumbent, self.exhaustive = problem, incumbent, exhaustive
+    def __init__(self, problem: Problem, incumbent: Incumbent, bounding: bool = True) -> None:
+        """Unless ``bounding``, the problem is only a part of the run's, and proves no bound."""
+        self.problem, self.incumbent, self.bounding = problem, incumbent, bounding
         self.nodes = 0
         self._order = itertools.count()
         self._open: list[tuple[Number, int, Node]] = []
@@ -59,7 +70,7 @@ class BranchAndBound:
     @property
     def finished(self) -> bool:
         """Whether more work cannot help. Nodes below a stuck one may hold better answers."""
-        settled = self.incumbent.settled and not self.exhaustive
+        settled = self.incumbent.settled
         return settled or self._top() <= self._closed or len(self._open) > MOST_OPEN
 
     def step(self, deadline: Deadline) -> None:
@@ -73,7 +84,8 @@ class BranchAndBound:
             self._process(node, deadline)
         except TimeoutError:  # rational arithmetic was cut short
             self._push(node)
-        self.incumbent.tighten(max(self._closed, self._stuck, self._top()), self.problem.stage)
+        if self.bounding:
+            self.incumbent.tighten(max(self._closed, self._stuck, self._top()), self.problem.stage)
 
     def _process(self, node: Node, deadline: Deadline) -> None:
         problem = self.problem

@@ -40,22 +40,32 @@ class Certified(NamedTuple):
 
 
 def offer_equilibrium(
-    incumbent: Incumbent, commitment: Array, reply: Reply, stage: str, deadline: Deadline
+    incumbent: Incumbent,
+    commitment: Array,
+    reply: Reply,
+    stage: str,
+    deadline: Deadline,
+    movable: bool = True,
 ) -> bool:
     """Offer an optimistic answer. It counts if it, or one close by, is proven an equilibrium."""
     form = incumbent.form
     value = form.value_and_regrets((commitment, *reply))[0]
     if value + form.units.noise <= incumbent.value + incumbent.negligible / 10:
         return False
-    found = certify(form, commitment, reply, deadline, movable=len(commitment) > 1)
+    found = certify(form, commitment, reply, deadline, movable and len(commitment) > 1)
     if found is None:
         return False
-    verdict = Verdict(found.low, 1.0, found.reply, incumbent.negligible, found.rests_on)
+    verdict = Verdict(found.low, 1.0, found.reply, resolution(form), found.rests_on)
     return incumbent.offer(found.commitment, verdict, stage)
 
 
 def certify(
-    form: Form, commitment: Array | Exact, reply: Reply, deadline: Deadline, movable: bool = False
+    form: Form,
+    commitment: Array | Exact,
+    reply: Reply,
+    deadline: Deadline,
+    movable: bool = False,
+    rationally: bool = False,
 ) -> Certified | None:
     """Prove an equilibrium with a reply's supports, at the commitment or, if movable, near it."""
     with contextlib.suppress(TimeoutError):
@@ -66,7 +76,11 @@ def certify(
                 margin = max(TIE * form.units.finest / 10, 1e3 * form.units.noise)
                 profile = pushed_inside(form, (floats(commitment), *profile[1:]), margin)
             point = allowed(form, profile[0], deadline) if movable else commitment
-            if point is not None and (found := _enclosed(form, point, profile[1:], False)):
+            if (
+                point is not None
+                and not rationally
+                and (found := _enclosed(form, point, profile[1:], False))
+            ):
                 return found
         found = _solved(form, profile, deadline, movable)
         if found is None and not form.linear and form.entries <= MOST_RATIONAL * form.sizes[0]:
@@ -143,12 +157,13 @@ class _System:
             return
         yield []
         if len(self.movers) <= MOST_MOVERS:
-            yield from ([(p,) for p in order] for order in itertools.permutations(self.movers))
+            for order in itertools.permutations(self.movers):
+                yield [(p,) for p in order]
 
     def utilities(
         self, player: int, profile: list[Exact], by: Sequence[int] = ()
     ) -> tuple[Exact, Exact]:
-        """Return what each of a player's actions earns, and its slope in some others' strategies."""
+        """Return what a player's actions earn, and their slopes in some others' strategies."""
         ends = np.cumsum([0, *(len(profile[p]) for p in by)])
         size = self.form.sizes[player] if player else len(profile[0])
         earned, slopes = np.full(size, ZERO), np.full((size, ends[-1]), ZERO)

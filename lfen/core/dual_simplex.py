@@ -49,14 +49,13 @@ def dense_program(
     starts, constants = np.zeros(most + 1, np.int64), np.zeros(most)
     values = np.empty((extra + len(rows)) * (size + 1) + 2 * len(low) + len(high))
     indices, count, row = np.empty(len(values), np.int64), 0, 0
+    line = np.empty(size)
     for r in range(most):
-        if r < extra:
-            for j in range(size + 1):
-                indices[count] = j
-                values[count] = caps[1 + r, j] - caps[0, j] if j < size else 1.0
-                count += 1
-        elif r < extra + len(rows):
-            line = rows[r - extra]
+        if r < extra + len(rows):
+            for j in range(size):
+                line[j] = caps[1 + r, j] - caps[0, j] if r < extra else rows[r - extra, j]
+            if r < extra:
+                indices[count], values[count], count = size, 1.0, count + 1
             # Over a simplex, a row that is flat but for a few entries is sparse.
             if size > 8 and line[size // 2] in (line[0], line[size - 1]) and one_group:
                 constants[row] = line[size // 2]
@@ -64,16 +63,18 @@ def dense_program(
                 if line[j] != constants[row]:
                     indices[count], values[count] = j, line[j] - constants[row]
                     count += 1
-        elif (j := r - extra - len(rows)) < len(low):
+        elif r < most - len(high):
+            j = r - extra - len(rows)
             if low[j] <= 0.0:
                 continue
             indices[count], values[count], constants[row] = j, 1.0, -low[j]
             indices[count + 1], values[count + 1] = size, 1.0
             count += 2 if yielding else 1
         else:
-            if high[j - len(low)] >= 1.0:
+            j = r - (most - len(high))
+            if high[j] >= 1.0:
                 continue
-            indices[count], values[count], constants[row] = j - len(low), -1.0, high[j - len(low)]
+            indices[count], values[count], constants[row] = j, -1.0, high[j]
             count += 1
         row += 1
         starts[row] = count

@@ -106,7 +106,7 @@ class _Expansion:
                 table[-1] = payoffs
             else:
                 rows = slice(form.spans[player].start - m, form.spans[player].stop - m)
-                table[(rows, *[slice(None)] * player, 0)] = np.moveaxis(payoffs, player, 0)
+                np.moveaxis(table[rows], 1 + player, 0)[0] = np.moveaxis(payoffs, player, 0)
         strides = np.cumprod([1, *shape[:0:-1]])[::-1]
         linear = [
             k * stride for size, stride in zip(shape, strides, strict=True) for k in range(1, size)
@@ -192,7 +192,7 @@ class _Expansion:
         noise = 4 * self.form.units.noise + 1e-15 * len(monomials) ** 0.5
         return monomials * (1 + 1e-9), noise * np.prod([1 + 2 * group.sum() for group in groups])
 
-    def _inverse(self, matrix: Array) -> Array | None:
+    def _inverse(self, matrix: Array) -> np.ndarray | None:
         size = len(matrix)
         if not self.exact:
             return np.linalg.inv(matrix)

@@ -24,7 +24,7 @@ def allowed(form: Form, commitment: Array | Exact, deadline: Deadline) -> Array 
     point = exact_strategy(commitment)
     if polytope.allows(point):
         return point
-    point, room, rows = point.copy(), floats(point).copy(), []
+    point, room = point.copy(), floats(point)
     for row in polytope.sparse:
         if len(row.corners) == 1 and row.weights[0] < 0:  # an upper bound
             corner, top = row.corners[0], -row.constant / row.weights[0]
@@ -57,7 +57,7 @@ def projected(form: Form, point: Array) -> Array:
 
 def random_corners(rows: Array, count: int, rng: np.random.Generator, deadline: Deadline) -> Array:
     """Return corners of the distributions with ``rows @ δ >= 0``: none if there are none."""
-    corners = []
+    corners: list[Array] = []
     while len(corners) < count and not (corners and deadline.passed()):
         value, corner = lp.maximise(rng.normal(size=(1, rows.shape[1])), rows)
         if value == -np.inf:

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 
-from lfen.core.tolerances import MARGIN, resolution
+from lfen.core.tolerances import MARGIN, negligible
 from lfen.core.verdict import Number, Verdict, plus
 from lfen.games.form import Form
 from lfen.games.model import Array
@@ -21,7 +21,7 @@ class Incumbent:
         self.form = form
         self.gap = gap
         # A difference that is nothing, even beside a value of 0.
-        self.negligible = resolution(form)
+        self.negligible = negligible(form)
         self.best: tuple[Array, Verdict] | None = None
         self.bound: Number = 1.0
         # Whether the bound is a MIP solver's word, which lfen could not check.
@@ -89,7 +89,7 @@ class Incumbent:
             self.bound = bound
             self._log(stage)
 
-    def count(unt(self, evaluations: int, cache_hits: int) -> None:
+    def count(self, evaluations: int, cache_hits: int) -> None:
         """Add oracle calls that were made, and calls that the cache answered."""
         self.evaluations += evaluations
         self.cache_hits += cache_hits

@@ -1,7 +1,7 @@
 """The followers' pure profiles: which are equilibria, and which commitment suits each."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import reduce
 
 import numpy as np
@@ -17,7 +17,7 @@ MOST_PROFILES = 2_000_000
 MOST_WORK = 400_000_000
 
 # An action for each follower.
-Profile = Sequence[int]
+Profile = tuple[int, ...]
 
 
 def can_list(form: Form) -> bool:

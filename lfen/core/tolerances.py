@@ -38,7 +38,7 @@ STRETCHED = 2e-5
 
 # An interval is one number if it is narrower than this share of the leader's typical small
 # difference, and than this amount in the user's units.
-RESOLUTION, COARSEST = 1e-6, 1e-5
+RESOLUTION, COARSEST = 1e-6, 5e-6
 
 
 def stretched(form: Form) -> bool:
@@ -46,9 +46,11 @@ def stretched(form: Form) -> bool:
     return form.units.finest < STRETCHED
 
 
+def negligible(form: Form) -> float:
+    """Return the gap in the leader's scaled utility that is closed even at a value of 0."""
+    return min(RESOLUTION * form.units.grains[0], COARSEST / float(form.units.scales[0]))
+
+
 def resolution(form: Form) -> float:
-    """Return the difference in the leader's scaled utility that counts as nothing."""
-    units = form.units
-    fine = min(RESOLUTION * units.grains[0], COARSEST / float(units.scales[0]))
-    # Among payoffs that are all large, doubles cannot show so small an amount.
-    return max(fine, 1e-3 * RESOLUTION * units.grains[0])
+    """Return the width at which an oracle stops. Where all payoffs are large, doubles set it."""
+    return max(negligible(form), 1e-3 * RESOLUTION * form.units.grains[0])

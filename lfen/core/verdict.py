@@ -13,6 +13,9 @@ Number = float | Fraction
 
 NO_CUTOFF = -math.inf
 
+# What a claim rests on. The last is for a MIP solver's bound that lfen could not check.
+RATIONAL, BOUNDED, SOLVER = "rational arithmetic", "bounded rounding", "solver tolerances"
+
 # The leader's strategy in an induced game, where it has one action.
 COMMITTED = np.ones(1)
 
@@ -24,23 +27,21 @@ class Verdict:
     ``reply`` is the most extreme equilibrium found. It is worth at most ``high`` in the
     pessimistic mode, and at least ``low`` in the optimistic one. ``low`` is what the commitment
     is proven to earn, and is -inf when nothing is proven. Both ends are -inf when followers who
-    must play pure strategies have no equilibrium. ``rests_on`` is "rational arithmetic",
-    "bounded rounding" or, for an interval that lfen could not check, "solver tolerances".
+    must play pure strategies have no equilibrium. A MIP solver whose own answer was
+    proven wrong is ``overruled``.
     """
 
     low: Number
     high: Number
     reply: Reply | None
     resolution: float = 0.0
-    rests_on: str = "bounded rounding"
+    rests_on: str = BOUNDED
+    overruled: bool = False
 
     @property
     def closed(self) -> bool:
         """Whether the interval is a single number."""
         return self.high <= plus(self.low, self.resolution)
-
-
-RATIONAL, BOUNDED, SOLVER = "rational arithmetic", "bounded rounding", "solver tolerances"
 
 
 def plus(first: Number, second: Number) -> Number:

@@ -49,6 +49,7 @@ def solve(report: Callable[[tuple[float, Reply | None]], None], problem: Problem
     """Report each upper bound that the solver proves, with its unchecked solution if it has one."""
     model = pyo.ConcreteModel()
     strategies = blocks.simplices(model, problem.form, pure=[0] if problem.pure_leader else [])
+    blocks.leader_limits(model, problem.form, strategies)
     utility = FORMULATIONS[problem.number](model, problem.form, strategies)
     model.objective = pyo.Objective(expr=-(utility + problem.shift))
 

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+from lfen.core.certify import offer_equilibrium
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.polish import polish
 from lfen.core.tolerances import FEASIBILITY
 from lfen.games.form import Form, Reply
-from lfen.oracles.mip.isolation import run_isolated
+from lfen.oracles.mip.isolation import GRACE, run_isolated
 
 # The solver's share of the gap. The rest covers the step from its solution to an exact one.
 GAP_SHARE = 0.9
@@ -40,30 +41,34 @@ def is_nonlinear(form: Form, number: int, pure_leader: bool) -> bool:
 
 def solve_formulation(
     incumbent: Incumbent, number: int, pure_leader: bool, solver: str, deadline: Deadline
-) -> None:
-    """Solve formulation 1, 2 or 3, and keep its bounds and its verified solutions as they come."""
-    form, stage = incumbent.form, f"formulation_{number}"
+) -> float:
+    """Solve formulation 1, 2 or 3, and keep its verified solutions as they come.
+
+    Return the solver's bound, which holds only to its tolerances.
+    """
+    form, stage, bounds = incumbent.form, f"formulation_{number}", [1.0]
 
     def keep(progress: tuple[float, Reply | None]) -> None:
         bound, profile = progress
         if profile is not None:
             answer = profile[0], profile[1:]
-            incumbent.offer_equilibrium(*(polish(form, *answer, not pure_leader) or answer), stage)
-        incumbent.tighten(max(bound, incumbent.value), stage)
+            answer = polish(form, *answer, not pure_leader) or answer
+            proving = Deadline(deadline.at + GRACE)
+            offer_equilibrium(incumbent, *answer, stage, proving, movable=not pure_leader)
+        bounds.append(bound)
 
     feasibility = min(max(incumbent.gap / BELOW_GAP, FEASIBILITY), USUAL_FEASIBILITY)
-    problem = Problem(form, number, pure_leader, solver, deadline, feasibility, *_gaps(incumbent))
+    problem = Problem(
+        form.stripped(), number, pure_leader, solver, deadline, feasibility, *_gaps(incumbent)
+    )
     run_isolated("lfen.exact.formulation_models:solve", (problem,), deadline, keep)
-    if not incumbent.settled and incumbent.best is not None and not deadline.passed():
-        incumbent.note(
-            f"{solver} stopped before the verified value came within the gap of its bound"
-        )
+    return min(bounds)
 
 
 def _gaps(incumbent: Incumbent) -> tuple[float, float, float]:
     """Return a shift, and an absolute and a relative gap within ``incumbent.tolerance``."""
     form, gap = incumbent.form, GAP_SHARE * incumbent.gap
     # Beyond these shifts the payoff range decides the tolerance, whatever the value is.
-    shift = min(max(form.offsets[0] / form.scales[0], -2.0), 1.0)
+    shift = min(max(float(form.units.offsets[0] / form.units.scales[0]), -2.0), 1.0)
     smallest, largest = max(shift, -1.0 - shift, 0.0), max(1.0 + shift, -shift, 1.0)
     return shift, max(gap * smallest, incumbent.negligible / 4), gap / largest

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import LinearConstraint, minimize
 
+from lfen.core.certify import offer_equilibrium
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.polish import polish
@@ -16,6 +17,9 @@ from lfen.games.model import Array
 # SLSQP stops at this accuracy, from which polishing reaches an exact equilibrium.
 ACCURACY = 1e-7
 MOST_ITERATIONS = 300
+STARTS_PER_ROUND = 64
+# How long past the deadline the last climbs may take to be proven.
+PROVING_SECONDS = 1.0
 
 # The expected regret that a follower is allowed until polishing. With none, the constraints'
 # gradients are dependent at every feasible point, and SLSQP's line search stalls.
@@ -28,26 +32,27 @@ def local_search(
     incumbent: Incumbent, starts: int, seed: int, deadline: Deadline, run: Run
 ) -> None:
     """Offer the verified end of each climb. ``run(f, tasks)`` yields ``f(form, task)`` in order."""
-    rng = np.random.default_rng(seed)
+    rng, sizes = np.random.default_rng(seed), incumbent.form.sizes
 
-    def tasks() -> Iterator[tuple[Reply, Deadline]]:
-        for _ in range(starts):
-            if deadline.passed():
-                return
-            yield tuple(rng.dirichlet(np.ones(size)) for size in incumbent.form.sizes), deadline
-
-    for found in run(climb, tasks()):
-        if found is not None:
-            commitment, reply = found
-            incumbent.offer_equilibrium(commitment, reply, "local")
+    while starts and not deadline.passed():
+        count = min(starts, STARTS_PER_ROUND)
+        tasks = [(tuple(rng.dirichlet(np.ones(n)) for n in sizes), deadline) for _ in range(count)]
+        starts -= count
+        for found in run(climb, tasks):
+            if found is not None:
+                proving = Deadline(deadline.at + PROVING_SECONDS)
+                offer_equilibrium(incumbent, found[0], found[1], "local", proving)
 
 
 def climb(form: Form, task: tuple[Reply, Deadline]) -> tuple[Array, Reply] | None:
     """Return the equilibrium that SLSQP reaches from a profile, or None if it reaches none."""
     start, deadline = task
+    if deadline.passed():
+        return None
     program = _Program(form, deadline)
     utilities = form.utilities(start)
     point = np.concatenate((*start, [utilities[form.spans[f]].max() for f in form.followers]))
+    limits = np.pad(form.limits, ((0, 0), (0, len(point) - form.sizes[0])))
     with contextlib.suppress(TimeoutError):
         minimize(
             program.loss,
@@ -59,6 +64,7 @@ def climb(form: Form, task: tuple[Reply, Deadline]) -> tuple[Array, Reply] | Non
                 {"type": "ineq", "fun": program.regrets, "jac": program.regret_slopes},
                 {"type": "ineq", "fun": program.slack, "jac": program.slack_slopes},
                 LinearConstraint(program.owns, 1.0, 1.0),
+                *([LinearConstraint(limits, 0.0)] if form.limited else []),
             ],
             options={"maxiter": MOST_ITERATIONS, "ftol": ACCURACY},
         )
@@ -87,16 +93,14 @@ class _Program:
         return -float(point[self.leader] @ self._utilities(point)[self.leader])
 
     def loss_slopes(self, point: Array) -> Array:
-        slopes = point[self.leader] @ self._slopes(point)[self.leader]
-        slopes[self.leader] += self._utilities(point)[self.leader]
-        return -slopes
+        return -self._slopes(point)[0]
 
     def regrets(self, point: Array) -> Array:
         """Return each follower's value less the utility of each of its actions."""
         return self.value_of @ point @ self.followers - self._utilities(point)[self.actions]
 
     def regret_slopes(self, point: Array) -> Array:
-        return self.followers.T @ self.value_of - self._slopes(point)[self.actions]
+        return self.followers.T @ self.value_of - self._slopes(point)[1:]
 
     def slack(self, point: Array) -> Array:
         """Return how far each follower's expected regret lies below RELAXATION."""
@@ -118,8 +122,9 @@ class _Program:
         return self.utilities
 
     def _slopes(self, point: Array) -> Array:
+        """Return the gradient of the leader's utility, and then of each follower action's."""
         self._utilities(point)
         if self.jacobian is None:
-            values = len(self.form.followers)
-            self.jacobian = np.pad(self.form.jacobian(self.profile), ((0, 0), (0, values)))
+            slopes = np.vstack(self.form.slopes(self.profile, np.arange(self.actions.stop)))
+            self.jacobian = np.pad(slopes, ((0, 0), (0, len(self.form.followers))))
         return self.jacobian

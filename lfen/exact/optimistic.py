@@ -1,23 +1,20 @@
-"""Optimistic proofs for a mixed leader: an LP per pure profile, then branch and bound."""
+"""Optimistic proofs for a mixed leader and mixed followers: seeds, then branch and bound."""
 
-import math
 import time
 from collections.abc import Iterator
 
 import numpy as np
 
 from lfen.core.branch_and_bound import BranchAndBound
-from lfen.core.correlated.branching import BestEquilibrium
-from lfen.core.correlated.relaxation import can_relax, root_bound
-from lfen.core.deadline import Deadline
+from lfen.core.feasible import projected
 from lfen.core.incumbent import Incumbent
-from lfen.core.profiles import best_commitment, by_promise, can_list
-from lfen.games.form import distribution
+from lfen.core.profiles import can_list
+from lfen.exact.pure_profiles import PureProfiles
+from lfen.games.form import pure
 from lfen.games.model import Array
+from lfen.oracles.evaluator import Evaluator
 from lfen.oracles.heuristics import Heuristics
 from lfen.oracles.screen import MOST_WORK
-
-STAGE = "pure profiles"
 
 # With mixed followers the pure profiles only give the tree a good start.
 SEEDING_SECONDS = 4.0
@@ -25,48 +22,23 @@ SEEDING_SECONDS = 4.0
 FIRST_NODES, SAMPLING_SHARE = 50, 0.12
 
 
-def correlated_bound(incumbent: Incumbent, deadline: Deadline) -> None:
-    """Bound every mode by the correlated LP, or by as much of it as fits before the deadline."""
-    if can_relax(incumbent.form):
-        incumbent.tighten(root_bound(incumbent.form, deadline), "correlated bound")
-
-
-def best_pure_profile(incumbent: Incumbent, deadline: Deadline) -> float:
-    """Offer the best commitment for each pure profile that could win.
-
-    Return a bound on what pure equilibria pay, which is -inf if there never is one.
-    """
-    bound = -math.inf
-    for most, reply in by_promise(incumbent.form):
-        if most <= incumbent.value or deadline.passed():
-            return max(bound, most)
-        value, commitment = best_commitment(incumbent.form, reply)
-        bound = max(bound, value)
-        if value > incumbent.value:
-            incumbent.offer_equilibrium(distribution(commitment), reply, STAGE)
-    return bound
-
-
-def solve_optimistic(
-    incumbent: Incumbent, pure_followers: bool, seed: int, deadline: Deadline
-) -> None:
+def solve_optimistic(evaluator: Evaluator, tree: BranchAndBound, seed: int) -> None:
     """Close the gap, or narrow it until the deadline."""
-    if incumbent.form.only_pure(pure_followers):
-        incumbent.tighten(best_pure_profile(incumbent, deadline.share(0.9)), STAGE)
-        if not incumbent.settled:
-            correlated_bound(incumbent, deadline)
-        return
+    incumbent, deadline = evaluator.incumbent, evaluator.query.deadline
     if can_list(incumbent.form):
-        best_pure_profile(incumbent, deadline.share(0.5).within(SEEDING_SECONDS))
+        seeding = deadline.share(0.3).within(SEEDING_SECONDS)
+        profiles = BranchAndBound(PureProfiles(evaluator, False), incumbent, bounding=False)
+        while not (profiles.finished or seeding.passed()):
+            profiles.step(seeding)
     heuristics, starts = Heuristics(incumbent), _starts(incumbent, seed)
-    tree = BranchAndBound(BestEquilibrium(incumbent, heuristics), incumbent)
     if incumbent.best is None:
-        heuristics.try_commitment(next(starts), MOST_WORK)
+        heuristics.try_commitment(next(starts), deadline.share(0.5), MOST_WORK)
     began, sampling = time.time(), 0.0
     while not (tree.finished or deadline.passed()):
         now = time.time()
-        if tree.nodes > FIRST_NODES and sampling < SAMPLING_SHARE * (now - began):
-            heuristics.try_commitment(next(starts), MOST_WORK)
+        slow = tree.nodes > FIRST_NODES or now > began + SEEDING_SECONDS
+        if slow and sampling < SAMPLING_SHARE * (now - began):
+            heuristics.try_commitment(next(starts), deadline, MOST_WORK)
             sampling += time.time() - now
         else:
             tree.step(deadline)
@@ -74,10 +46,11 @@ def solve_optimistic(
 
 def _starts(incumbent: Incumbent, seed: int) -> Iterator[Array]:
     """Yield the pure commitments, then random ones between the best known and a face."""
-    size, rng = incumbent.form.sizes[0], np.random.default_rng(seed)
-    yield from np.eye(size)
+    form, rng = incumbent.form, np.random.default_rng(seed)
+    size = form.sizes[0]
+    for action in rng.permutation(size)[:100]:
+        yield projected(form, pure(size, action))
     while True:
-        point = rng.dirichlet(np.full(size, 2 / size))
-        yield (
-            point if incumbent.best is None else point + rng.random() * (incumbent.best[0] - point)
-        )
+        point = projected(form, rng.dirichlet(np.full(size, 2 / size)))
+        best = point if incumbent.best is None else incumbent.best[0].astype(float)
+        yield point + rng.random() * (best - point)

@@ -1,29 +1,37 @@
-"""Pessimistic proofs for a mixed leader: branch and bound over polyhedra of commitments.
+"""Pessimistic proofs for a mixed leader: branch and bound over sets of commitments.
 
 Wherever a bad equilibrium lasts, the leader gets no more than it pays. So a piece is split into
 the part inside that equilibrium's cell, which takes on its payoff as a cap, and the parts where
 one of its conditions is strictly broken.
+
+With mixed followers the worst case is lower semicontinuous, so its supremum over any dense set
+of commitments is the supremum over all. Borders between cells can then be left out.
 """
 
-import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+from gmpy2 import mpq
 
 from lfen.core.branch_and_bound import Node
-from lfen.core.cells import Cell, cell_of, pure_cell
 from lfen.core.correlated.branching import split
 from lfen.core.correlated.region import Region
-from lfen.core.correlated.relaxation import Relaxation, Start
+from lfen.core.correlated.relaxation import Relaxation, Relaxed, Start
 from lfen.core.deadline import Deadline
-from lfen.core.profiles import by_promise
-from lfen.core.simplex_lp import maximise
-from lfen.core.tolerances import TIE
-from lfen.exact.certificates import certified_cell
-from lfen.exact.pieces import Piece
-from lfen.games.form import distribution
+from lfen.core.enclosure import enclose
+from lfen.core.feasible import allowed
+from lfen.core.tolerances import TIE, stretched
+from lfen.core.verdict import Number, plus
+from lfen.exact.cells import Cap, Cell, PolymatrixCells, pure_cell
+from lfen.exact.curved_cells import CurvedCells
+from lfen.exact.pieces import Peak, Piece
+from lfen.exact.points import generic_points, inner_point
+from lfen.games.form import Form, Reply
 from lfen.games.model import Array
+from lfen.games.rational import dyadic, floats
 from lfen.oracles.evaluator import Evaluator
 from lfen.oracles.screen import screen
 
@@ -31,112 +39,202 @@ STAGE = "pessimistic proof"
 
 # Each row of a piece can be lifted to every reply. Past this many, splitting gains more.
 MOST_ROWS = 700
+# Entries of one cell's rows, and payoffs of a game whose mixed cells are worked out.
+MOST_CELL_ENTRIES, MOST_PAYOFFS = 100_000, 400_000
+
+
+def can_split(form: Form) -> bool:
+    """Return whether cells are small enough for exact arithmetic."""
+    return form.sizes[0] * (sum(form.sizes[1:]) + len(form.limits)) <= MOST_CELL_ENTRIES
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """A piece, and with mixed followers the region of their strategies that is left on it."""
+    """A piece, and the region of the followers' strategies that is left on it, if one is kept."""
 
     piece: Piece
     region: Region | None = None
     start: Start | None = None
 
-    def narrowed(self, piece: Piece) -> "Part":
-        """Return the part over a smaller piece."""
-        if self.region is None:
-            return Part(piece)
-        old = self.piece
-        rows = np.concatenate([piece.weak[len(old.weak) :], piece.strict[len(old.strict) :]])
-        return Part(piece, self.region.cut(rows), self.start)
-
 
 @dataclass(frozen=True)
-class Splits:
-    """Where a part can be split: at commitments, by a hyperplane, or into regions."""
+class Relaxations:
+    """What bounded a part: its caps, and the correlated LP."""
 
-    points: list[Array]
-    hyperplane: Array | None
-    regions: list[Region]
+    peak: Peak
+    correlated: Relaxed | None
 
 
 class WorstEquilibrium:
-    """The ``Problem`` of the commitment whose worst equilibrium pays most.
-
-    Where only pure replies matter, each pure profile that is an equilibrium somewhere is a root
-    of its own, so that commitments without one are never counted. That search is finite and
-    cheap, so it goes on past the gap to the supremum itself.
-    """
+    """The ``Problem`` of the commitment whose worst equilibrium pays most."""
 
     stage = STAGE
 
-    def __init__(self, evaluate: Evaluator, pure_followers: bool) -> None:
-        self.incumbent, self.evaluate = evaluate.incumbent, evaluate
+    def __init__(self, evaluate: Evaluator, relaxation: Relaxation | None) -> None:
+        """Without a relaxation, only the caps give bounds."""
+        self.incumbent, self.evaluate, self.relaxation = evaluate.incumbent, evaluate, relaxation
         self.form = self.incumbent.form
-        self.only_pure = self.form.only_pure(pure_followers)
-        if not self.only_pure:
-            self.relaxation = Relaxation(self.form)
+        self.pure_followers = evaluate.query.pure_followers
+        # Independent followers always have a pure equilibrium, so nothing changes for them.
+        self.generic = self.form.independent or not self.pure_followers
+        self._pure_cells: dict[tuple[int, ...], Cell] = {}
+
+    @cached_property
+    def whole(self) -> Piece:
+        """All the allowed commitments."""
+        return Piece.whole(self.form, stretched(self.form))
 
     def roots(self) -> Iterator[Node]:
-        if self.only_pure:
-            yield from itertools.starmap(Node, by_promise(self.form))
-        else:
-            yield Node(1.0, Part(Piece.whole(self.form.sizes[0]), Region.whole(self.form)))
+        yield Node(1.0, Part(self.whole, self.relaxation.whole if self.relaxation else None))
 
-    def cutoff(self) -> float:
-        incumbent = self.incumbent
-        slack = incumbent.negligible if self.only_pure else 0.9 * incumbent.tolerance
-        return incumbent.value + slack
+    def within(self, profile: tuple[int, ...], deadline: Deadline) -> list[Part]:
+        """Return the part in which a pure profile is an equilibrium, if there is one."""
+        cell = self._pure_cell(profile)
+        pieces = self.whole.split(cell, self.generic, deadline)
+        return [Part(piece) for piece in pieces if piece.caps[-1] is cell.cap]
 
-    def bound(self, node: Node, deadline: Deadline) -> tuple[Node, Splits | None]:
-        if not isinstance(node.state, Part):  # a pure profile
-            cell = pure_cell(self.form, node.state)
-            piece = Piece.whole(self.form.sizes[0]).within(cell, cell.rows)
-            return Node(maximise(piece.linear, piece.closure)[0], Part(piece)), None
-        part, piece = node.state, node.state.piece
-        capped, peak, hyperplane = piece.bound()
-        bound = min(node.bound, capped)
-        points = [peak] if piece.quadratic or len(piece.linear) > 1 else []
-        regions: list[Region] = []
-        if part.region is not None and bound > self.cutoff():
-            most_rows = len(self.relaxation.outcomes.fixed_rows) + MOST_ROWS
-            relaxed = self.relaxation.solve(
-                part.region, deadline, self.cutoff(), part.start, most_rows
-            )
-            bound = min(bound, relaxed.bound)
-            if relaxed.joint is not None:
-                points.insert(0 if relaxed.bound < capped else len(points), relaxed.profile[0])
-                regions = split(self.relaxation, part.region, relaxed)
-            part = replace(part, start=relaxed.start)
-        return Node(bound, part), Splits(points or [peak], hyperplane, regions)
+    def cutoff(self) -> Number:
+        return self.incumbent.cutoff()
 
-    def heuristic(self, relaxed: Splits | None, deadline: Deadline) -> None:
+    def bound(self, node: Node, deadline: Deadline) -> tuple[Node, Relaxations | None]:
+        part: Part = node.state
+        if part.piece.curves:
+            piece = part.piece.tightened(deadline)
+            if piece is None:
+                return Node(-math.inf, part), None
+            part = Part(piece, part.region)
+        peak, relaxed = part.piece.peak(deadline), None
+        bound = min(node.bound, peak.bound)
+        if self.relaxation and part.region and bound > self.cutoff():
+            region = self._region(part)
+            relaxed = self.relaxation.solve(region, deadline, self.cutoff(), part.start, MOST_ROWS)
+            bound, part = min(bound, relaxed.bound), Part(part.piece, region, relaxed.start)
+        return Node(bound, part), Relaxations(peak, relaxed)
+
+    def heuristic(self, relaxed: Relaxations, deadline: Deadline) -> None:
         """Do nothing: branching evaluates the relaxed commitments anyway."""
 
-    def branch(self, node: Node, relaxed: Splits | None, deadline: Deadline) -> list[Node] | None:
-        if relaxed is None:
-            return [node]
-        bound, part = node
-        for point in relaxed.points:
-            if point.any() and (cell := self._bad_cell(part.piece, point, bound, deadline)):
-                return [Node(most, part.narrowed(piece)) for most, piece in part.piece.split(cell)]
-        if deadline.passed():
-            return None
-        if relaxed.hyperplane is not None:
-            return [Node(bound, part.narrowed(h)) for h in part.piece.halves(relaxed.hyperplane)]
-        return [Node(bound, replace(part, region=region)) for region in relaxed.regions] or None
+    def branch(self, node: Node, relaxed: Relaxations, deadline: Deadline) -> list[Node] | None:
+        part: Part = node.state
+        parts = self._parts(node, relaxed, deadline)
+        if parts is None and not part.piece.rational:
+            parts = [replace(part, piece=replace(part.piece, rational=True))]
+        return None if parts is None else [Node(node.bound, part) for part in parts]
 
-    def _bad_cell(self, piece: Piece, near: Array, bound: float, deadline: Deadline) -> Cell | None:
-        """Try a commitment. Return a new cell around it in which the bound cannot be met."""
-        incumbent, form = self.incumbent, self.form
-        point = piece.inner_point(distribution(near), incumbent.margin)
-        seen = screen(form.at(point), True, self.only_pure, incumbent.value)
-        value, reply = seen.value, seen.reply
-        if value > incumbent.value + TIE:
-            verdict = self.evaluate(point, incumbent.value, STAGE, deadline)
-            value, reply = verdict.high, verdict.reply
-        if reply is None or value >= bound - incumbent.tolerance / 2:
+    def _parts(self, node: Node, relaxed: Relaxations, deadline: Deadline) -> list[Part] | None:
+        """Split along a cell if a new one is found, and else split regions or halve the piece."""
+        part, regions = node.state, []
+        unexplained: list[Array] = []
+        piece, peak, correlated = part.piece, relaxed.peak, relaxed.correlated
+        if self.relaxation and correlated:
+            regions = split(self.relaxation, part.region, correlated)
+        for point in self._points(piece, relaxed, unexplained, deadline):
+            for reply in self._bad_replies(piece, point, node.bound, deadline):
+                mixed = bool(np.count_nonzero(np.concatenate(reply)) > len(reply))
+                if mixed and regions and not self.form.pairwise and self._spurious(point, deadline):
+                    return [replace(part, region=region) for region in regions]
+                cell = self._cell(point, reply, mixed, deadline)
+                if cell is not None and cell.key not in piece.cells:
+                    return [
+                        replace(part, piece=p) for p in piece.split(cell, self.generic, deadline)
+                    ]
+                if mixed and (cap := self._lasting(piece, reply, deadline)):
+                    return [replace(part, piece=replace(piece, caps=(*piece.caps, cap)))]
+                unexplained.append(point)
+            if node.bound <= self.cutoff():
+                return [part]
+            deadline.check()
+        pieces = None
+        if peak.hyperplane is not None:
+            pieces = piece.halves(peak.hyperplane, deadline)
+        elif piece.curves or (unexplained and not self.form.only_pure(self.pure_followers)):
+            pieces = piece.bisected(deadline)
+        if pieces is not None:
+            return [replace(part, piece=half) for half in pieces]
+        return [replace(part, region=region) for region in regions] or None
+
+    def _region(self, part: Part) -> Region:
+        assert self.relaxation and part.region
+        piece, region = part.piece, part.region
+        if piece.rows is self.whole.rows and not piece.rational:
+            return region
+        limits = {row.whole for row in self.whole.rows}  # the relaxation has these already
+        own = np.array([row.whole not in limits for row in piece.rows], bool)
+        rational = region.rational or (piece.rational and self.relaxation.can_be_rational)
+        exact = tuple(piece.exact_matrix[own]) if rational else ()
+        return replace(region, cuts=piece.matrix[own], exact_cuts=exact, rational=rational)
+
+    def _points(
+        self, piece: Piece, relaxed: Relaxations, unexplained: list[Array], deadline: Deadline
+    ) -> Iterator[Array]:
+        """Yield the relaxed commitments, and then generic ones if those gave no cell."""
+        peak, correlated = relaxed.peak, relaxed.correlated
+        nears = (
+            [peak.point]
+            if peak.point is not None and (len(piece.caps) > 1 or not correlated)
+            else []
+        )
+        if correlated and correlated.joint is not None:
+            nears.insert(0 if correlated.bound < peak.bound else len(nears), correlated.profile[0])
+        if not nears and peak.point is not None:
+            nears = [peak.point]
+        for near in nears:
+            near = near if piece.rational else floats(near)
+            if (point := inner_point(piece, near, self.incumbent, deadline)) is not None:
+                yield point
+        if unexplained and not self.form.pairwise:
+            rng = np.random.default_rng(len(piece.rows))
+            yield from generic_points(piece, unexplained[0], rng, deadline)
+
+    def _bad_replies(
+        self, piece: Piece, point: Array, bound: Number, deadline: Deadline
+    ) -> Iterator[Reply]:
+        """Yield equilibria at a commitment that fall short of a bound: a screen's, the oracle's."""
+        incumbent = self.incumbent
+        if not piece.rational:
+            seen = screen(self.form.at(point), True, self.pure_followers, incumbent.value, deadline)
+            if seen.reply is not None and seen.value <= incumbent.value + TIE:
+                yield tuple(strategy * (strategy > TIE / 100) for strategy in seen.reply)
+        verdict = self.evaluate(point, incumbent.proven, STAGE, deadline)
+        if verdict.reply is not None and plus(verdict.high, incumbent.tolerance / 2) < bound:
+            yield verdict.reply
+
+    def _spurious(self, point: Array, deadline: Deadline) -> bool:
+        """Return whether even the best equilibrium at a commitment seems not to beat the cutoff."""
+        cutoff = float(self.cutoff())
+        return screen(self.form.at(point), False, False, cutoff, deadline).value <= cutoff
+
+    def _cell(self, point: Array, reply: Reply, mixed: bool, deadline: Deadline) -> Cell | None:
+        if not mixed:
+            return self._pure_cell(tuple(int(strategy.argmax()) for strategy in reply))
+        if self.form.entries > MOST_PAYOFFS:
             return None
-        cell: Cell | None = cell_of(form, point, reply)
-        if cell is not None and not cell.exact:
-            cell = certified_cell(form, point, reply, self.cutoff())
-        return None if cell is None or cell.key in piece.cells else cell
+        if self.form.pairwise:
+            return self._polymatrix_cells(point, reply, deadline)
+        exact, level = allowed(self.form, point, deadline), self.incumbent.cutoff(0.8)
+        return None if exact is None else self._curved_cells(exact, reply, level, deadline)
+
+    def _pure_cell(self, profile: tuple[int, ...]) -> Cell:
+        if profile not in self._pure_cells:
+            self._pure_cells[profile] = pure_cell(self.form, profile)
+        return self._pure_cells[profile]
+
+    @cached_property
+    def _polymatrix_cells(self) -> PolymatrixCells:
+        return PolymatrixCells(self.form)
+
+    @cached_property
+    def _curved_cells(self) -> CurvedCells:
+        return CurvedCells(self.form)
+
+    def _lasting(self, piece: Piece, reply: Reply, deadline: Deadline) -> Cap | None:
+        """Return a cap below the cutoff, if an equilibrium provably lasts on the whole piece."""
+        if self.form.pairwise or piece.size > 30:
+            return None
+        low = dyadic(piece.box(deadline)[0])
+        corners = low + (1 - low.sum()) * np.eye(piece.size, dtype=int)
+        around = self.form.at(corners)
+        found = enclose(around.exact if piece.rational else around, reply)
+        if found is None or found.high > self.incumbent.cutoff(0.8):
+            return None
+        return Cap.of(np.full(piece.size, mpq(found.high)))

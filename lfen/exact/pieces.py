@@ -1,127 +1,221 @@
-"""A polyhedron of commitments on which some equilibria are known to last."""
+"""A set of commitments, with the caps that equilibria known to last there put on the value."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lfen.core.cells import Cell, margins
-from lfen.core.simplex_lp import maximise, maximise_each, nearest
+from lfen.core import lp, rational_lp
+from lfen.core.deadline import Deadline
 from lfen.core.tolerances import PIVOT
+from lfen.core.verdict import Number
+from lfen.exact.cells import Cap, Cell
+from lfen.exact.curves import Curve, cuts
+from lfen.exact.rows import Row
+from lfen.games.form import EPSILON, Form
 from lfen.games.model import Array
+from lfen.games.rational import ONE, dyadic, floats, fraction
 
-# Tableau entries that the LP over products of probabilities may have.
-MOST_ENTRIES = 400_000
+# Entries that the LP over products of probabilities may have, in doubles and in rationals.
+MOST_ENTRIES, MOST_RATIONAL = 400_000, 20_000
+# A piece whose box is narrower than this is not halved.
+NARROWEST = 1e-14
+
+
+class Peak(NamedTuple):
+    """A bound on the least cap, where it is met, and a hyperplane whose halves would lower it."""
+
+    bound: Number
+    point: Array | None
+    hyperplane: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """The commitments with ``weak @ δ >= 0`` and ``strict @ δ >= ties``.
+    """The commitments that meet every row, the ``strict`` ones with room to spare, and every curve.
 
-    The strict rows say where equilibria have vanished. The ties only decide whether the piece
-    is empty: bounds are taken over its closure, and so hold for the supremum. The pessimistic
-    value is at most ``linear @ δ`` and ``δ @ quadratic @ δ``, for each of them.
+    Bounds are taken over the closure, and so hold for the supremum. The pessimistic value is at
+    most each of the ``caps``. A ``rational`` piece has all its LPs solved exactly.
     """
 
-    weak: Array
-    strict: Array
-    ties: Array
-    linear: Array
-    quadratic: tuple[Array, ...] = ()
-    cells: frozenset[bytes] = frozenset()
+    rows: tuple[Row, ...]
+    strict: tuple[bool, ...]
+    caps: tuple[Cap, ...]
+    curves: tuple[Curve, ...] = ()
+    cells: frozenset[Hashable] = frozenset()
+    rational: bool = False
 
     @classmethod
-    def whole(cls, size: int) -> "Piece":
-        """Return the simplex."""
-        return cls(np.zeros((0, size)), np.zeros((0, size)), np.zeros(0), np.ones((1, size)))
+    def whole(cls, form: Form, rational: bool) -> "Piece":
+        """Return all that the leader's limits allow."""
+        rows, top = tuple(map(Row.of, form.exact_limits)), Cap.of(np.full(form.sizes[0], ONE))
+        return cls(rows, (False,) * len(rows), (top,), rational=rational)
 
     @property
-    def closure(self) -> Array:
-        """The rows of the closed polyhedron."""
-        return np.concatenate([self.weak, self.strict])
+    def size(self) -> int:
+        """The number of the leader's actions."""
+        return len(self.caps[0].near)
 
-    def within(self, cell: Cell, rows: Array) -> "Piece":
-        """Return the part inside a cell, given those of its rows that cut this piece."""
-        inside = replace(
-            self, weak=np.concatenate([self.weak, rows]), cells=self.cells | {cell.key}
-        )
-        if cell.quadratic is None:
-            return replace(inside, linear=np.concatenate([self.linear, cell.slope[None]]))
-        return replace(inside, quadratic=(*self.quadratic, cell.quadratic))
+    @cached_property
+    def matrix(self) -> Array:
+        """The rows as doubles."""
+        return np.array([row.near for row in self.rows]).reshape(-1, self.size)
 
-    def split(self, cell: Cell) -> Iterator[tuple[float, "Piece"]]:
-        """Yield disjoint parts that cover the piece, with their linear bounds.
+    @cached_property
+    def exact_matrix(self) -> Array:
+        """The rows as rationals."""
+        return np.array([row.exact for row in self.rows], object).reshape(-1, self.size)
 
-        The last is inside the cell, and each other is beyond one of the cell's rows.
+    def cut(self, row: Row, strict: bool) -> "Piece":
+        """Return the part that meets one more row."""
+        return replace(self, rows=(*self.rows, row), strict=(*self.strict, strict))
+
+    def split(self, cell: Cell, generic: bool, deadline: Deadline) -> Iterator["Piece"]:
+        """Yield parts that cover the piece: one beyond each condition of a cell, and the inside.
+
+        If only ``generic`` commitments count, the borders between the parts are left out.
         """
-        rows = np.concatenate([self.weak, self.strict - self.ties[:, None]])
-        cutting = maximise_each(self.linear, rows, -cell.rows - cell.ties[:, None])[0] > -np.inf
+        inside = replace(self, cells=self.cells | {cell.key})
+        known = {row.whole for row in self.rows}
         # The rows that cut off most come first, which keeps the later parts few and small.
-        order = [k for k in np.argsort(cell.rows.mean(axis=1)) if cutting[k]]
-        cells = self.cells | {cell.key}
-        passed: list[int] = []
-        for k in order:
-            weak = np.concatenate([self.weak, cell.rows[passed]])
-            strict, ties = (
-                np.vstack([self.strict, -cell.rows[k]]),
-                np.append(self.ties, cell.ties[k]),
-            )
-            part = replace(self, weak=weak, strict=strict, ties=ties, cells=cells)
-            if not part.is_empty():
-                passed.append(k)
-                yield maximise(part.linear, part.closure)[0], part
-        inside = self.within(cell, cell.rows[passed])
-        if not inside.is_empty():
-            yield maximise(inside.linear, inside.closure)[0], inside
+        for row in sorted(cell.rows, key=lambda row: row.near.sum()):
+            if row.whole not in known and not (part := inside.cut(-row, True)).is_empty(deadline):
+                yield part
+                inside = inside.cut(row, generic)
+        if inside.is_empty(deadline):
+            return
+        for curve in cell.curves:
+            if curve not in inside.curves:
+                yield replace(inside, curves=(*inside.curves, -curve))
+                if -curve in inside.curves:
+                    return
+                inside = replace(inside, curves=(*inside.curves, curve))
+        yield replace(inside, caps=(*self.caps, cell.cap))
 
-    def halves(self, row: Array) -> list["Piece"]:
+    def halves(self, hyperplane: Array, deadline: Deadline) -> list["Piece"]:
         """Return the parts on either side of a hyperplane."""
-        parts = (replace(self, weak=np.vstack([self.weak, side])) for side in (row, -row))
-        return [part for part in parts if not part.is_empty()]
+        row = Row.of(hyperplane.tolist())
+        return [
+            p for p in (self.cut(row, False), self.cut(-row, False)) if not p.is_empty(deadline)
+        ]
 
-    def is_empty(self) -> bool:
-        """Return whether no commitment escapes all that must be escaped by more than a tie."""
-        rows = np.concatenate([self.weak, self.strict - self.ties[:, None]])
-        return maximise(self.linear[:1], rows)[0] == -np.inf
+    def is_empty(self, deadline: Deadline) -> bool:
+        """Return whether the rows leave no commitment. Only a proof of that gives True."""
+        strict = np.array(self.strict, bool)
+        order = np.argsort(~strict, kind="stable")
+        caps = self.matrix[strict] if strict.any() else np.ones((1, self.size))
+        found = lp.solve(caps, self.matrix[~strict], 4 * EPSILON)
+        if found.bound <= 0:
+            return True
+        if found.point is not None and found.bound > 10 * PIVOT and not self.rational:
+            return False
+        # The rows that the doubles leaned on mostly suffice.
+        leaned = np.append(np.ones(int(strict.any())), found.prices) != 0
+        for chosen in [order] if found.bound > 10 * PIVOT else [order[leaned], order]:
+            depth = self._depth([int(k) for k in chosen], deadline)
+            if depth is None or depth.value <= 0:
+                return True
+        return False
 
-    def inner_point(self, near: Array, margin: float) -> Array:
-        """Return the closest commitment that clears the strict rows by the margin, if any does."""
-        for wanted in (margins(margin, self.ties), margins(0.0, self.ties), self.ties):
-            rows = np.concatenate([self.weak, self.strict - wanted[:, None]])
-            if (rows @ near).min(initial=0.0) >= -PIVOT:
-                break
-            if (point := nearest(near, rows)) is not None:
-                return point
-        return near
+    def centre(self, deadline: Deadline) -> Array | None:
+        """Return a rational commitment that clears the strict rows by most."""
+        depth = self._depth(list(range(len(self.rows))), deadline)
+        return depth and depth.point
 
-    def bound(self) -> tuple[float, Array, Array | None]:
-        """Return a bound on the least cap, where it is met, and a hyperplane that would lower it.
+    def _depth(self, chosen: list[int], deadline: Deadline) -> rational_lp.Optimum | None:
+        caps = [self.rows[k].exact for k in chosen if self.strict[k]] or [np.full(self.size, ONE)]
+        rows = np.array([self.rows[k].exact for k in chosen if not self.strict[k]], object)
+        return rational_lp.maximise(np.array(caps), rows.reshape(-1, self.size), deadline)
+
+    def peak(self, deadline: Deadline) -> Peak:
+        """Bound the least cap.
 
         Quadratic caps are linear in the products δ_i δ_j. These form a distribution too, under
         which the product of any two rows is non-negative.
         """
-        rows, size = self.closure, self.linear.shape[1]
+        rows, size = self.exact_matrix if self.rational else self.matrix, self.size
+        caps = [cap.exact if self.rational else cap.near for cap in self.caps]
+        linear, most = (
+            np.array([c for c in caps if c.ndim == 1]),
+            MOST_RATIONAL if self.rational else MOST_ENTRIES,
+        )
+        if len(linear) == len(caps) or size**3 * max(len(rows), 1) > 2 * most:
+            return Peak(*self._maximise(linear, rows, deadline))
         i, j = np.triu_indices(size)
-        if not self.quadratic or len(i) * size * len(rows) > MOST_ENTRIES:
-            value, point = maximise(self.linear, rows)
-            return value, point, None
-        factors = np.concatenate([rows, np.eye(size)])
+        factors = np.concatenate([rows, np.eye(size, dtype=int)])
         first, second = np.triu_indices(len(rows), m=len(factors))
-        if len(first) * len(i) > MOST_ENTRIES:
+        if len(first) * len(i) > most:
             first, second = first[second >= len(rows)], second[second >= len(rows)]
         left, right = factors[first], factors[second]
         products = (left[:, i] * right[:, j] + left[:, j] * right[:, i]) / 2
-        caps = [(q[i, j] + q[j, i]) / 2 for q in self.quadratic]
-        value, weights = maximise(
-            np.vstack([*caps, (self.linear[:, i] + self.linear[:, j]) / 2]), products
-        )
-        moments = np.zeros((size, size))
+        lifted = [(c[i] + c[j] if c.ndim == 1 else c[i, j] + c[j, i]) / 2 for c in caps]
+        value, weights = self._maximise(np.array(lifted), products, deadline)
+        if weights is None:
+            return Peak(value, None)
+        moments = np.zeros((size, size), weights.dtype)
         moments[i, j] = weights / 2
         moments += moments.T
         point = moments.sum(axis=0)
-        spreads, axes = np.linalg.eigh(moments - np.outer(point, point))
+        spreads, axes = np.linalg.eigh(floats(moments - np.outer(point, point)))
         widest = np.abs(spreads).argmax()
-        if abs(spreads[widest]) < 1e-13:
-            return value, point, None
-        row = axes[:, widest] - axes[:, widest] @ point
-        return value, point, row / np.abs(row).max()
+        if abs(spreads[widest]) <= (0.0 if self.rational else 1e-13):
+            return Peak(value, point)
+        return Peak(value, point, axes[:, widest] - axes[:, widest] @ floats(point))
+
+    def _maximise(self, caps: Array, rows: Array, deadline: Deadline) -> tuple[Number, Any]:
+        if self.rational:
+            best = rational_lp.maximise(caps, rows, deadline)
+            return (-math.inf, None) if best is None else (fraction(best.value), best.point)
+        # A power of two brings a steep cap into the LP's range, without rounding.
+        scale = 2.0 ** math.frexp(max(0.5, float(np.abs(caps).max())))[1]
+        found = lp.solve(caps / scale, rows, 8 * EPSILON)
+        return found.bound * scale, found.point
+
+    def corner(self, direction: Array, deadline: Deadline) -> Array | None:
+        """Return the commitment of the closure that lies furthest in a direction."""
+        if self.rational:
+            return self._maximise(dyadic(direction)[None], self.exact_matrix, deadline)[1]
+        return self._maximise(direction[None], self.matrix, deadline)[1]
+
+    def box(self, deadline: Deadline) -> tuple[Array, Array]:
+        """Return proven bounds on each probability."""
+        rows, unit = (self.exact_matrix, ONE) if self.rational else (self.matrix, 1.0)
+        axes = np.eye(self.size, dtype=int) * unit
+        high, low = (
+            np.array([float(self._maximise(sign * axis[None], rows, deadline)[0]) for axis in axes])
+            for sign in (1, -1)
+        )
+        return np.clip(-low * (1 - EPSILON), 0.0, 1.0), np.clip(high * (1 + EPSILON), 0.0, 1.0)
+
+    def tightened(self, deadline: Deadline) -> "Piece | None":
+        """Add the cuts that the curves imply, and drop what cannot bind. Return None if empty."""
+        low, high = self.box(deadline)
+        slack = np.minimum(self.matrix * low, self.matrix * high).sum(axis=1)
+        slack = np.maximum(slack, self.matrix @ low + (1 - low.sum()) * self.matrix.min(axis=1))
+        kept = (slack <= 1e-13).nonzero()[0].tolist()
+        rows, strict, curves = [self.rows[k] for k in kept], [self.strict[k] for k in kept], []
+        for curve in self.curves:
+            if (found := cuts(curve, low, high)) is not None:
+                curves.append(curve)
+                for cut in found:
+                    # A shallow cut is not worth its row.
+                    depth = -lp.maximise(-cut[None] / np.abs(cut).max(), self.matrix)[0]
+                    if (
+                        depth < -0.05 * (high - low).max() * np.ptp(cut) / np.abs(cut).max()
+                        or cut.max() < 0
+                    ):
+                        rows.append(Row.of(cut.tolist()))
+                        strict.append(False)
+        piece = replace(self, rows=tuple(rows), strict=tuple(strict), curves=tuple(curves))
+        return None if len(rows) > len(kept) and piece.is_empty(deadline) else piece
+
+    def bisected(self, deadline: Deadline) -> list["Piece"] | None:
+        """Return the halves across the widest probability, or None if the piece is a point."""
+        low, high = self.box(deadline)
+        widest = int((high - low).argmax())
+        if high[widest] - low[widest] < NARROWEST:
+            return None
+        return self.halves(np.eye(self.size)[widest] - (low + high)[widest] / 2, deadline)

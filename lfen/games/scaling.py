@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -11,9 +12,9 @@ from gmpy2 import mpq
 
 from lfen.games.form import EPSILON, Form, Picks, Term, Units
 from lfen.games.model import Array, Game
-from lfen.games.sizes import check_size
 from lfen.games.polytope import Polytope
 from lfen.games.rational import ONE, ULPS, ZERO, Exact, Reading, fraction, typical_size
+from lfen.games.sizes import check_size
 
 # Up to the first size, and up to the second if doubles would blur the payoffs by more than
 # BLURRED of their grain, a game is scaled in rational arithmetic and only then rounded.
@@ -68,10 +69,10 @@ def scaled_form(game: Game) -> Form:
     payoffs = {scope: np.zeros((len(scope), *(sizes[p] for p in scope))) for scope in scopes}
     rows = []
     for player, own in enumerate(given):
-        reading = Reading(typical_size(np.concatenate([t.flat[:SAMPLE] for t in own.values()])))
+        reading = reading_of(list(own.values()))
         mine = {s: _Table(t, reading, polytope if s[0] == 0 else None) for s, t in own.items()}
-        steps = [_steps(t, s.index(player), player == 0) for s, t in own.items()]
-        grain = _grain(np.concatenate(steps), reading.typical)
+        axes = [scope.index(player) if player else None for scope in own]
+        grain = grain_of(list(own.values()), axes, reading)
         error = sum(table.error() for table in mine.values())
         exact = size <= ALWAYS_EXACT or (size <= MOST_EXACT and error > BLURRED * grain)
         unscaled = {scope: table.unscaled(exact) for scope, table in mine.items()}
@@ -124,19 +125,24 @@ def _range(tables: dict[tuple[int, ...], Any], player: int, error: float) -> tup
     return least, most - least or ONE, shifts
 
 
-def _steps(table: Array, axis: int, leader: bool) -> Array:
-    """Return a sample of the differences that matter: a follower's own, and any of the leader's."""
-    if leader:
-        return np.diff(table.flat[:SAMPLE])
-    lines = np.moveaxis(table, axis, -1)
-    width = min(lines.shape[-1], SAMPLE)
-    return np.diff(lines[..., :width].flat[: SAMPLE // width * width].reshape(-1, width)).ravel()
+def reading_of(tables: list[Array]) -> Reading:
+    """Return how one player's tables are read."""
+    return Reading(typical_size(np.concatenate([table.flat[:SAMPLE] for table in tables])))
 
 
-def _grain(steps: Array, typical: float) -> float:
-    """Return a small difference that is not rounding error, or inf if there is none."""
-    steps = np.sort(np.abs(steps))
-    steps = steps[steps > 4 * ULPS * EPSILON * typical]
+def grain_of(tables: list[Array], axes: Sequence[int | None], reading: Reading) -> float:
+    """Return a small difference along these axes that is not rounding error; inf if there is none.
+
+    A follower cares for differences along its own axis, and the leader (None) for any.
+    """
+    samples = []
+    for table, axis in zip(tables, axes, strict=True):
+        lines = table.flat[:SAMPLE] if axis is None else np.moveaxis(table, axis, -1)
+        width = min(lines.shape[-1], SAMPLE)
+        sample = lines[..., :width].flat[: SAMPLE // width * width]
+        samples.append(np.diff(sample.reshape(-1, width)).ravel())
+    steps = np.sort(np.abs(np.concatenate(samples)))
+    steps = steps[steps > 4 * ULPS * EPSILON * reading.typical]
     return float(steps[len(steps) // 8]) if len(steps) else math.inf
 
 

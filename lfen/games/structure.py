@@ -4,11 +4,12 @@ import numpy as np
 
 from lfen.games.leader import Position
 from lfen.games.model import LARGEST_PAYOFF, Array, NormalFormGame, PolymatrixGame
+from lfen.games.rational import floats, simple_number
+from lfen.games.scaling import MOST_EXACT, grain_of, reading_of
 
-# Shares of a player's payoff range. A residual below the first is always rounding error. One above
-# the second could decide a tie, so it is never dropped, however coarsely the payoffs were rounded.
-ROUNDING_RESIDUAL = 1e-12
-LARGEST_RESIDUAL = 1e-10
+# Results of floating-point sums may miss being pairwise by their rounding, if that is no more than
+# this share of a typical small difference. Typed numbers must be pairwise exactly.
+LARGEST_RESIDUAL = 1e-8
 
 
 def as_polymatrix(game: NormalFormGame) -> PolymatrixGame | None:
@@ -22,7 +23,7 @@ def as_polymatrix(game: NormalFormGame) -> PolymatrixGame | None:
     matrices = {}
     for player, table in enumerate(game.payoffs):
         others = [p for p in range(len(game.shape)) if p != player]
-        parts = _split(np.moveaxis(table, player, 0), _tolerance(game, player))
+        parts = _pairwise(np.moveaxis(table, player, 0))
         if parts is None:
             return None
         matrices.update({(player, others[k]): matrix for k, matrix in parts.items()})
@@ -36,11 +37,25 @@ def as_polymatrix(game: NormalFormGame) -> PolymatrixGame | None:
     return found.with_limits(*game.limits).with_notes(*game.notes)
 
 
-def _tolerance(game: NormalFormGame, player: int) -> float:
-    least, most = game.payoff_range(player)
+def _pairwise(table: Array) -> dict[int, Array] | None:
+    """Return the matrices that one player's table is the sum of, as both are read."""
+    reading = reading_of([table])
     # A residual combines up to two stored payoffs per player, each a rounded sum.
-    storage = 4 * len(game.shape) * float(np.spacing(max(abs(least), abs(most))))
-    return min(ROUNDING_RESIDUAL * (most - least) + storage, LARGEST_RESIDUAL * (most - least))
+    storage = 4 * table.ndim * float(np.spacing(np.abs(table).max()))
+    parts = _split(table, storage)
+    if parts is None:
+        return None
+    distinct = np.unique(table).tolist() if table.size <= MOST_EXACT else []
+    if not (distinct and all(simple_number(x, reading.typical) is not None for x in distinct)):
+        whole = np.array_equal(table, np.rint(table))
+        fine = LARGEST_RESIDUAL * grain_of([table], [0], reading)
+        return _split(table, 0.0 if whole else min(storage, fine))
+    exact = _split(reading(table), 0.0)
+    if exact is None:
+        return None
+    parts = {other: floats(matrix) for other, matrix in exact.items()}
+    again = reading_of(list(parts.values()))
+    return parts if all((again(parts[k]) == exact[k]).all() for k in parts) else None
 
 
 def _split(table: Array, tolerance: float) -> dict[int, Array] | None:
@@ -56,7 +71,7 @@ def _split(table: Array, tolerance: float) -> dict[int, Array] | None:
     for other in others:
         effect = table[:, *(slice(None if k == other else 1) for k in others)] - base
         if effect.any():
-            residual -= effect
+            residual = residual - effect
             parts[other] = effect.reshape(len(table), -1)
     first = min(parts, default=0)
     parts[first] = table[:, *(slice(None) if k == first else 0 for k in others)]

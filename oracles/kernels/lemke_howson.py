@@ -13,7 +13,6 @@ from lfen.core.tableau import Indices, pivot
 from lfen.core.tolerances import TIE
 from lfen.games.form import Form
 from lfen.games.model import Array
-from lfen.oracles.kernels.newton import worst_found
 from lfen.oracles.linear import linear_data
 
 # Per follower action: paths to follow, and pivots before a path counts as cycling.

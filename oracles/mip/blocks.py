@@ -42,6 +42,13 @@ def simplices(model: pyo.Model, form: Form, pure: Collection[int] = ()) -> Strat
     return strategies
 
 
+def leader_limits(model: pyo.Model, form: Form, strategies: Strategies) -> None:
+    """Require the commitment to meet the leader's limits."""
+    model.limits = pyo.ConstraintList()
+    for row in form.limits if form.sizes[0] > 1 else ():
+        model.limits.add(_expectation(row, strategies[0]) >= 0)
+
+
 def products(strategies: Strategies) -> Joint:
     """Return joint probabilities as plain products."""
 

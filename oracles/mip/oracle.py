@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from lfen.core.certify import certify
 from lfen.core.deadline import Deadline
 from lfen.core.tolerances import SOLVER_GAP
-from lfen.core.verdict import COMMITTED, SOLVER, plus
+from lfen.core.verdict import COMMITTED, SOLVER
 from lfen.games.form import Form
 from lfen.oracles.contract import Goal, Minimum, Oracle
 from lfen.oracles.mip.isolation import run_isolated
@@ -49,11 +49,13 @@ class MipOracle(Oracle):
         if self.checker is not None:
             seconds = max(CHECK_SECONDS, time.time() - started)
             checked = self.checker.minimise(induced, goal, deadline.within(seconds))
-            if (
-                checked.high <= max(goal.enough, plus(checked.low, goal.resolution))
-                or checked.low >= goal.useless
-            ):
-                return checked
+        apart = (
+            max(min(told.low, 1, goal.useless), checked.low)
+            > min(told.high, checked.high) + 5 * SOLVER_GAP
+        )
+        checked = checked._replace(overruled=bool(apart))
+        if checked.meets(goal):
+            return checked
         proven = told.reply and certify(induced, COMMITTED, told.reply, deadline)
         if proven and proven.high < checked.high:
             checked = checked._replace(high=proven.high, reply=proven.reply)

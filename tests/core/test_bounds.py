@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from lfen.core.simplex_lp import maximise
+from lfen.exact.certificates import certified_cell
 from reference import payoffs_of, random_game, small_games, worst_and_best
 from scipy.optimize import linprog
 
@@ -14,9 +16,7 @@ from lfen.core.cells import cell_of
 from lfen.core.correlated.region import Region
 from lfen.core.correlated.relaxation import Relaxation
 from lfen.core.deadline import Deadline
-from lfen.core.simplex_lp import maximise
-from lfen.exact.certificates import certified_cell
-from lfen.games.form import Form
+from lfen.games.scaling import scaled_form
 from lfen.oracles.enumeration import EnumerationOracle
 from lfen.oracles.kernels.lemke_howson import bad_reply, screen_batch
 from lfen.oracles.spatial import SpatialOracle
@@ -63,7 +63,7 @@ def correlated_lp(payoffs):
 @pytest.mark.parametrize("sizes", [(9, 8, 10), (3, 4, 3, 4)])
 def test_relaxation_is_the_correlated_lp(kind, sizes, monkeypatch):
     game = random_game(kind, sizes, 3)
-    form, truth = Form.of(game), correlated_lp(payoffs_of(game))
+    form, truth = scaled_form(game), correlated_lp(payoffs_of(game))
     bound = Relaxation(form).solve(Region.whole(form), LATER).bound
     assert form.unscaled(bound) == pytest.approx(truth, rel=1e-7)
     monkeypatch.setattr("lfen.core.correlated.relaxation.MOST_JOINT_OUTCOMES", 0)
@@ -74,7 +74,7 @@ def test_relaxation_is_the_correlated_lp(kind, sizes, monkeypatch):
 def test_the_relaxation_by_edges_closes_on_the_true_value(monkeypatch):
     monkeypatch.setattr("lfen.core.correlated.relaxation.MOST_JOINT_OUTCOMES", 0)
     for seed, pessimistic in itertools.product(range(4), (True, False)):
-        induced = Form.of(random_game("polymatrix", (1, 3, 4, 3), seed, 4 * seed or None))
+        induced = scaled_form(random_game("polymatrix", (1, 3, 4, 3), seed, 4 * seed or None))
         truth = EnumerationOracle()(induced, pessimistic, LATER).low
         verdict = SpatialOracle()(induced, pessimistic, LATER)
         assert (verdict.low, verdict.high) == pytest.approx((truth, truth), abs=1e-6)
@@ -83,7 +83,7 @@ def test_the_relaxation_by_edges_closes_on_the_true_value(monkeypatch):
 @settings(max_examples=80)
 @given(small_games(most_actions=4), st.integers(0, 10**6))
 def test_within_a_cell_the_worst_case_is_capped(game, seed):
-    rng, form = np.random.default_rng(seed), Form.of(game)
+    rng, form = np.random.default_rng(seed), scaled_form(game)
     start = rng.dirichlet(np.ones(game.shape[0]))
     verdict = EnumerationOracle()(form.at(start), True, LATER)
     cell = cell_of(form, start, verdict.reply)
@@ -101,7 +101,7 @@ def test_within_a_cell_the_worst_case_is_capped(game, seed):
 @pytest.mark.parametrize("kind", ["normal_form", "polymatrix"])
 def test_the_sieve_sees_real_equilibria_and_mostly_the_worst(kind):
     game = random_game(kind, (3, 3, 4), 8)
-    form, points = Form.of(game), np.random.default_rng(0).dirichlet(np.ones(3), 30)
+    form, points = scaled_form(game), np.random.default_rng(0).dirichlet(np.ones(3), 30)
     seen = form.unscaled(screen_batch(form, points, -np.inf, False))
     worst, best = np.transpose([worst_and_best(payoffs_of(game), point) for point in points])
     assert ((worst - 1e-7 <= seen) & (seen <= best + 1e-7)).all()
@@ -112,6 +112,6 @@ def test_newton_finds_the_only_equilibrium_of_three_player_matching_pennies():
     payoffs = np.zeros((4, 1, 2, 2, 2))
     for a, b, c in np.ndindex(2, 2, 2):
         payoffs[:, 0, a, b, c] = a * b * c, a == b, b == c, c != a
-    value, reply = bad_reply(Form.of(lfen.NormalFormGame(payoffs, leader=0)), -np.inf)
+    value, reply = bad_reply(scaled_form(lfen.NormalFormGame(payoffs, leader=0)), -np.inf)
     assert value == pytest.approx(1 / 8)
     assert np.allclose(reply, 0.5)

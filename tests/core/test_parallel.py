@@ -16,7 +16,7 @@ import lfen
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.workers import Workers
-from lfen.games.form import Form
+from lfen.games.scaling import scaled_form
 
 GAME = random_game("polymatrix", (8, 8, 8), 1)
 RUNS = {
@@ -51,7 +51,7 @@ def test_the_tasks_of_a_dead_worker_run_again(tmp_path):
             os.kill(os.getpid(), signal.SIGKILL)
         return task * form.sizes[0]
 
-    incumbent = Incumbent(Form.of(GAME), gap=0)
+    incumbent = Incumbent(scaled_form(GAME), gap=0)
     with Workers(incumbent, Deadline.after(300), 2, False, None) as workers:
         assert list(workers.run(die_once, range(5))) == [0, 8, 16, 24, 32]
         with pytest.raises(lfen.SolverError, match="keep dying"):
@@ -109,7 +109,7 @@ def test_a_late_worker_costs_only_its_own_answer(dask):
             time.sleep(600)
         return task
 
-    incumbent = Incumbent(Form.of(GAME), gap=0)
+    incumbent = Incumbent(scaled_form(GAME), gap=0)
     with Workers(incumbent, Deadline.after(300), 2, dask, None) as workers:
         arrivals = workers._arrivals
 

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from lfen.core.polish import polish
-from lfen.games.form import Form, distribution
+from lfen.games.form import distribution
 from lfen.games.model import NormalFormGame
+from lfen.games.scaling import scaled_form
 
 
 def planted(seed, sizes):
@@ -43,7 +44,7 @@ def assert_equilibrium(payoffs, commitment, reply):
 @pytest.mark.parametrize("seed", range(10))
 def test_recovers_a_planted_equilibrium(sizes, seed):
     payoffs, (commitment, *reply) = planted(seed, sizes)
-    form = Form.of(NormalFormGame(payoffs, 0))
+    form = scaled_form(NormalFormGame(payoffs, 0))
     kept, found = polish(form, commitment, tuple(blurred(reply, seed)), move_commitment=False)
     assert np.array_equal(kept, commitment)
     assert np.concatenate(found) == pytest.approx(np.concatenate(reply), abs=1e-7)
@@ -56,14 +57,14 @@ def test_moves_the_commitment_within_its_support(sizes, seed):
     payoffs, profile = planted(seed, sizes)
     commitment, *reply = blurred(profile, seed)
     commitment[3:] = 0
-    moved, found = polish(Form.of(NormalFormGame(payoffs, 0)), commitment, tuple(reply), True)
+    moved, found = polish(scaled_form(NormalFormGame(payoffs, 0)), commitment, tuple(reply), True)
     assert not moved[3:].any()
     assert np.concatenate([moved, *found]) == pytest.approx(np.concatenate(profile), abs=1e-3)
     assert_equilibrium(payoffs, moved, found)
 
 
 def test_a_reply_just_past_a_tie_needs_the_commitment_to_move():
-    form = Form.of(NormalFormGame([[[2, 4], [1, 3]], [[1, 0], [0, 1]]], 0))
+    form = scaled_form(NormalFormGame([[[2, 4], [1, 3]], [[1, 0], [0, 1]]], 0))
     commitment, reply = np.array([0.5 + 1e-8, 0.5 - 1e-8]), (np.array([0.0, 1.0]),)
     assert polish(form, commitment, reply, move_commitment=False) is None
     moved, found = polish(form, commitment, reply, move_commitment=True)
@@ -73,5 +74,5 @@ def test_a_reply_just_past_a_tie_needs_the_commitment_to_move():
 
 @pytest.mark.parametrize("strategy", [[0.5, 0.5], [0.0, 0.0], [np.nan, 1.0]])
 def test_gives_up_far_from_any_equilibrium(strategy):
-    form = Form.of(NormalFormGame([[[2, 4], [1, 3]], [[1, 0], [0, 1]]], 0))
+    form = scaled_form(NormalFormGame([[[2, 4], [1, 3]], [[1, 0], [0, 1]]], 0))
     assert polish(form, np.array([1.0, 0.0]), (np.array(strategy),), True) is None

@@ -17,6 +17,7 @@ import sys
 sys.path[:0] = {path!r}
 from pathlib import Path
 import lfen
+from lfen.games.scaling import scaled_form
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.workers import Workers
@@ -27,7 +28,7 @@ def hang(form, task):
     import pyomo.common.dependencies  # makes a semaphore
     run_isolated("isolated_jobs:hang", (), Deadline.after(600), lambda _: Path("busy").touch())
 
-incumbent = Incumbent(Form.of(lfen.generate("polymatrix")), gap=0)
+incumbent = Incumbent(scaled_form(lfen.generate("polymatrix")), gap=0)
 try:
     with Workers(incumbent, Deadline.after(600), 2, {dask}, None) as workers:
         list(workers.run(hang, range(4)))

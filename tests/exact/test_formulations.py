@@ -8,8 +8,8 @@ from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.exact.formulations import is_nonlinear, solve_formulation
 from lfen.games.errors import SolverError
-from lfen.games.form import Form
 from lfen.games.model import NormalFormGame, PolymatrixGame
+from lfen.games.scaling import scaled_form
 from lfen.oracles.mip.oracle import MipOracle
 from lfen.oracles.mip.solvers import SOLVERS
 
@@ -24,7 +24,7 @@ def polymatrix(players, actions, seed=1):
 
 
 def solved(game, number, pure=False, solver="scip", seconds=60):
-    incumbent = Incumbent(Form.of(game), gap=1e-4)
+    incumbent = Incumbent(scaled_form(game), gap=1e-4)
     solve_formulation(incumbent, number, pure, solver, Deadline.after(seconds))
     return incumbent
 
@@ -36,7 +36,7 @@ def optimum(*arguments):
 
 
 def best_pure_commitment(game):
-    form = Form.of(game)
+    form = scaled_form(game)
     induced = map(form.at, np.eye(form.sizes[0]))
     return max(MipOracle("scip")(each, False, Deadline.after(60)).low for each in induced)
 
@@ -70,7 +70,7 @@ def test_a_pure_leader_takes_its_best_action(make, number):
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_lpfm_3_on_a_polymatrix_game_is_an_milp(solver):
     game = polymatrix(4, 3)
-    assert not is_nonlinear(Form.of(game), 3, pure_leader=True)
+    assert not is_nonlinear(scaled_form(game), 3, pure_leader=True)
     assert optimum(game, 3, True, require(solver)) == best_pure_commitment(game)
 
 
@@ -80,7 +80,7 @@ def test_ctrl_c_keeps_the_first_verified_answer(solver):
         if incumbent.best is not None:
             raise KeyboardInterrupt
 
-    incumbent = Incumbent(Form.of(polymatrix(3, 6)), 1e-4, interrupt)
+    incumbent = Incumbent(scaled_form(polymatrix(3, 6)), 1e-4, interrupt)
     with pytest.raises(KeyboardInterrupt):
         solve_formulation(incumbent, 3, True, solver, Deadline.after(60))
     assert incumbent.value > 0

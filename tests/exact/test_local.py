@@ -5,12 +5,12 @@ import pytest
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.exact.local import local_search
-from lfen.games.form import Form
 from lfen.games.model import NormalFormGame
+from lfen.games.scaling import scaled_form
 
 
 def searched(payoffs, starts, seconds=60, workers=1):
-    incumbent = Incumbent(Form.of(NormalFormGame(payoffs, 0)), gap=1e-4)
+    incumbent = Incumbent(scaled_form(NormalFormGame(payoffs, 0)), gap=1e-4)
 
     def run(function, tasks):
         parallel = joblib.Parallel(workers, return_as="generator")

@@ -3,8 +3,9 @@ from functools import reduce
 import numpy as np
 import pytest
 
-from lfen.games.form import Form, distribution, pure
+from lfen.games.form import distribution, pure
 from lfen.games.generators import generate
+from lfen.games.scaling import scaled_form
 
 SHAPE = [2, 3, 4, 2]
 GAMES = {
@@ -21,7 +22,7 @@ def game(request):
 
 @pytest.fixture
 def form(game):
-    return Form.of(game)
+    return scaled_form(game)
 
 
 @pytest.fixture

@@ -20,7 +20,7 @@ from reference import (
 
 import lfen
 from lfen.core.deadline import Deadline
-from lfen.games.form import Form
+from lfen.games.scaling import scaled_form
 from lfen.oracles.choice import choose_oracle
 
 OWN = [
@@ -41,7 +41,7 @@ def case(request):
 
 
 def judge(game, commitment, name, solver, pessimistic, seconds=60, cutoff=-math.inf, pure=False):
-    form = Form.of(game)
+    form = scaled_form(game)
     oracle = pickle.loads(pickle.dumps(choose_oracle(form, name, solver, pure)))
     induced = form.at(np.array(commitment, dtype=float))
     return form, oracle(induced, pessimistic, Deadline.after(seconds), cutoff)
@@ -78,13 +78,13 @@ def test_scale_and_sign_of_payoffs_do_not_matter(case, scales, shift):
     truths = worst_and_best(payoffs_of(game), [0.5, 0.5])
     for pessimistic, truth in zip((True, False), truths, strict=True):
         verdict = judge(other, [0.5, 0.5], name, solver, pessimistic)[1]
-        assert Form.of(game).unscaled(verdict.low) == pytest.approx(truth, abs=1e-6)
+        assert scaled_form(game).unscaled(verdict.low) == pytest.approx(truth, abs=1e-6)
 
 
 def test_a_cutoff_rejects_only_what_is_below_it(case):
     kind, name, solver = case
     game = random_game(kind, (2, 4, 4), 5)
-    form = Form.of(game)
+    form = scaled_form(game)
     truths = worst_and_best(payoffs_of(game), [0.25, 0.75])
     for pessimistic, truth in zip((True, False), truths, strict=True):
         scaled = (truth - form.offsets[0]) / form.scales[0]

@@ -5,8 +5,8 @@ import pytest
 from installed import require
 
 from lfen.core.deadline import Deadline
-from lfen.games.form import Form
 from lfen.games.model import NormalFormGame, PolymatrixGame
+from lfen.games.scaling import scaled_form
 from lfen.oracles.mip.oracle import MipOracle
 from lfen.oracles.mip.solvers import SOLVERS
 
@@ -21,7 +21,7 @@ def judge(oracle, form, share, pessimistic=True, cutoff=-math.inf):
 def test_a_bad_reply_that_has_just_vanished_does_not_leak(solver, pure):
     # Below a share of 1/2 the first follower plays right. The second is always indifferent.
     matrices = {(0, 1): [[2, 4], [1, 3]], (1, 0): np.eye(2), (0, 2): [range(6), range(6)]}
-    form, oracle = Form.of(PolymatrixGame(matrices, 0)), MipOracle(require(solver), pure)
+    form, oracle = scaled_form(PolymatrixGame(matrices, 0)), MipOracle(require(solver), pure)
     for distance, value in [(5e-6, 3.5), (1e-8, 3.5), (3e-9, 3.5), (1e-11, 1.5), (0, 1.5)]:
         verdict = judge(oracle, form, 0.5 - distance)
         assert verdict.closed
@@ -31,7 +31,7 @@ def test_a_bad_reply_that_has_just_vanished_does_not_leak(solver, pure):
 @pytest.mark.parametrize("solver", ["scip", "gurobi"])
 def test_a_leak_in_normal_form(solver):
     leader = np.multiply.outer([[2, 4], [1, 3]], [1, 2])
-    form = Form.of(NormalFormGame([leader, np.dstack([np.eye(2)] * 2), 0 * leader], 0))
+    form = scaled_form(NormalFormGame([leader, np.dstack([np.eye(2)] * 2), 0 * leader], 0))
     verdict = judge(MipOracle(require(solver)), form, 0.5 - 3e-9)
     assert verdict.closed
     assert form.unscaled(verdict.low) == pytest.approx(3.5, abs=2e-6)
@@ -40,14 +40,14 @@ def test_a_leak_in_normal_form(solver):
 @pytest.mark.parametrize("pessimistic", [True, False])
 def test_matching_pennies_has_no_pure_equilibrium(pessimistic):
     game = PolymatrixGame({(0, 1): np.eye(2), (1, 2): np.eye(2), (2, 1): -np.eye(2)}, 0)
-    verdict = judge(MipOracle("highs", True), Form.of(game), 0.5, pessimistic)
+    verdict = judge(MipOracle("highs", True), scaled_form(game), 0.5, pessimistic)
     assert (verdict.low, verdict.high, verdict.reply) == (-math.inf, -math.inf, None)
 
 
 @pytest.mark.parametrize(("pessimistic", "value"), [(True, 0.0), (False, 1.0)])
 @pytest.mark.parametrize("cutoff", [-1.0, 0.0, 0.5, 1.0, 2.0])
 def test_a_cutoff_never_excludes_the_value(pessimistic, value, cutoff):
-    form = Form.of(PolymatrixGame({(0, 1): np.eye(2)}, 0))
+    form = scaled_form(PolymatrixGame({(0, 1): np.eye(2)}, 0))
     verdict = judge(MipOracle("highs"), form, 1.0, pessimistic, cutoff)
     assert verdict.low - 1e-9 <= value <= verdict.high + 1e-9
     assert verdict.closed or verdict.high <= cutoff
@@ -59,7 +59,7 @@ def test_a_time_out_leaves_a_valid_interval(solver):
     matrices = {(i, j): rng.random((40, 40)) for i in range(3) for j in range(3) if i != j}
     for pair in [(1, 2), (2, 1), (1, 0), (2, 0)]:
         matrices[pair][0, 0] = 1.0  # makes the first actions an equilibrium
-    form = Form.of(PolymatrixGame(matrices, 0))
+    form = scaled_form(PolymatrixGame(matrices, 0))
     verdict = MipOracle(require(solver))(form.at(np.eye(40)[0]), True, Deadline.after(0.4))
     assert 0 <= verdict.low <= verdict.high <= 1
     assert form.unscaled(verdict.low) <= matrices[0, 1][0, 0] + matrices[0, 2][0, 0] + 1e-6

@@ -11,6 +11,7 @@ outcome of the others. An LP row is four integers, (kind, player, i, j):
 """
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class Outcomes:
             ends = np.cumsum([part.shape[1] for part in own]).tolist()
             layout.append((offset, len(own[0]), ends[-1], ends[0], form.spans[player].start))
             offset += self.columns[player].size
-            for segment in zip(ends, ends[1:], strict=False):
+            for segment in pairwise(ends):
                 rows.append(rows_of(MARGINAL, player, np.arange(len(own[0])), len(segments)))
                 segments.append(segment)
         self.marginals = np.concatenate([np.zeros((0, 4), int), *rows])
@@ -57,8 +58,8 @@ class Outcomes:
         self._members = np.concatenate([own.ravel() for own in self.columns])
         self._flat = np.concatenate([own.ravel() for own in self.payoffs])
 
-    def _by_player(self, tables: list[Array]) -> list[list[Array]]:
-        found: list[list[Array]] = [[] for _ in self.form.sizes]
+    def _by_player(self, tables: list[np.ndarray]) -> list[list[np.ndarray]]:
+        found: list[list[np.ndarray]] = [[] for _ in self.form.sizes]
         for term, table in zip(self.form.terms, tables, strict=True):
             for axis, player in enumerate(term.scope):
                 size = self.form.sizes[player]
@@ -74,8 +75,11 @@ class Outcomes:
 
     @cached_property
     def _incentives(self) -> Indices:
-        pairs = ((f, *np.nonzero(1 - np.eye(self.form.sizes[f]))) for f in self.form.followers)
-        return np.concatenate([self.marginals, *(rows_of(INCENTIVE, *pair) for pair in pairs)])
+        rows = [self.marginals]
+        for f in self.form.followers:
+            told, played = np.nonzero(1 - np.eye(self.form.sizes[f]))
+            rows.append(rows_of(INCENTIVE, f, told, played))
+        return np.concatenate(rows)
 
     def every_row(self, region: Region) -> Indices:
         """Return all the rows of a region. Only a small game has few enough."""

@@ -1,0 +1,182 @@
+"""Proofs against many followers who do not interact, such as types, and few leader actions.
+
+The leader's simplex is bisected. On a small simplex most followers have one reply left, and the
+rest are bounded at the corners. Where that stops paying, the undecided followers are branched on,
+down to single profiles, which ``PureProfiles`` settles.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lfen.core import lp
+from lfen.core.branch_and_bound import Node
+from lfen.core.deadline import Deadline
+from lfen.core.verdict import Number
+from lfen.exact.bisection_kernel import DEEPEST, PRUNED, SEEN, Replies, explore
+from lfen.exact.pure_profiles import PureProfiles
+from lfen.games.form import EPSILON, Form
+from lfen.games.model import Array
+from lfen.oracles.evaluator import Evaluator
+
+# With more leader actions the simplices multiply too fast, and with fewer profiles a list is best.
+MOST_ACTIONS, FEWEST_PROFILES = 7, 2000
+# The kernel's stack, in numbers; and the most replies of a follower, which it compares in pairs.
+MOST_ENTRIES, MOST_REPLIES = 60_000_000, 1000
+# Replies that one node may visit, at first and at most, and how many stuck simplices it hands back.
+FIRST_WORK, MOST_WORK, ROOM = 20_000, 3_000_000, 20
+
+
+def can_bisect(form: Form) -> bool:
+    """Return whether bisection suits the game."""
+    m, replies = form.sizes[0], form.sizes[1:]
+    small = 2 * DEEPEST * m * sum(replies) <= MOST_ENTRIES and max(replies) <= MOST_REPLIES
+    return (
+        form.independent
+        and 1 < m <= MOST_ACTIONS
+        and small
+        and math.prod(replies) > FEWEST_PROFILES
+    )
+
+
+class Simplex(NamedTuple):
+    """A simplex by its corners. Once bisection has stopped, ``chosen`` lists the replies fixed."""
+
+    corners: Array
+    chosen: tuple[int, ...] | None = None
+
+
+class Bisection:
+    """A ``Problem`` whose nodes are simplices, and at the leaves those of ``PureProfiles``."""
+
+    stage = "bisection"
+
+    def __init__(self, evaluate: Evaluator, pessimistic: bool) -> None:
+        self.incumbent, self.evaluate, self.form = (
+            evaluate.incumbent,
+            evaluate,
+            evaluate.incumbent.form,
+        )
+        self.profiles = PureProfiles(evaluate, pessimistic)
+        pays, earns = np.concatenate([term.payoffs for term in self.form.terms], axis=2)
+        kept = np.concatenate(
+            [_worth_keeping(self.form, t, pessimistic) for t in range(len(self.form.terms))]
+        )
+        self.actions = np.concatenate([np.arange(size) for size in self.form.sizes[1:]])[kept]
+        noise = self.form.units.noise + 4 * (DEEPEST + len(self.form.terms)) * EPSILON * max(
+            1, np.abs(pays).max()
+        )
+        owners = self.form.owners[self.form.sizes[0] :][kept]
+        self.replies = Replies(pays.T[kept], earns.T[kept], owners, self.form.limits, noise)
+        self.starts = owners.searchsorted(self.form.followers)
+        self._work = FIRST_WORK
+
+    def roots(self) -> Iterator[Node]:
+        yield Node(1.0, Simplex(np.eye(self.form.sizes[0])))
+
+    def cutoff(self) -> Number:
+        return self.incumbent.cutoff()
+
+    def bound(self, node: Node, deadline: Deadline) -> tuple[Node, Any]:
+        """Return the node, and its children, since bounding a simplex explores it."""
+        if not isinstance(node.state, Simplex):
+            return self.profiles.bound(node, deadline)
+        corners = node.state.corners
+        local = self.replies._replace(
+            pays=self.replies.pays @ corners.T, earns=self.replies.earns @ corners.T
+        )
+        if node.state.chosen is not None:
+            return self._by_reply(node, local)
+        self._work = min(MOST_WORK, self._work + self._work // 20)
+        cutoff = float(self.incumbent.cutoff(0.85))
+        # A value seen at a centre prunes at once, with room for the oracle to prove a little less.
+        tolerance = 0.8 * self.incumbent.tolerance
+        found, best, left, bounds = explore(local, corners, cutoff, tolerance, self._work, ROOM)
+        children = [
+            Node(abs(bound), Simplex(simplex.copy(), None if bound > 0 else ()))
+            for simplex, bound in zip(left, bounds.tolist(), strict=True)
+        ]
+        if found[SEEN] > self.incumbent.value:
+            self.evaluate(best, self.incumbent.proven, self.stage, deadline)
+            earned = self.replies.earns @ best
+            tops = np.maximum.reduceat(earned, self.starts)[self.replies.owners - 1] == earned
+            children += self._leaf(
+                1.0, np.maximum.reduceat(tops * np.arange(len(tops)), self.starts)
+            )
+        if found[PRUNED] > self.cutoff():  # the oracle did not confirm what pruned these
+            found, _, left, bounds = explore(local, corners, cutoff, -math.inf, self._work, ROOM)
+            children = [c for c in children if not isinstance(c.state, Simplex)]
+            children += [
+                Node(abs(b), Simplex(s.copy(), None if b > 0 else ()))
+                for s, b in zip(left, bounds.tolist(), strict=True)
+            ]
+        return node, [*children, Node(float(found[PRUNED]), None)]
+
+    def heuristic(self, relaxed: Any, deadline: Deadline) -> None:
+        self.profiles.heuristic(relaxed, deadline)
+
+    def branch(self, node: Node, relaxed: Any, deadline: Deadline) -> list[Node] | None:
+        return (
+            relaxed
+            if isinstance(node.state, Simplex)
+            else self.profiles.branch(node, relaxed, deadline)
+        )
+
+    def _by_reply(self, node: Node, local: Replies) -> tuple[Node, list[Node]]:
+        """Bound a simplex by an LP under the chosen replies, and branch on one more follower."""
+        corners, chosen = node.state
+        pays, earns, owners, limits, noise = local
+        # No best response earns less at a corner than what another earns at its worst corner.
+        alive = (
+            earns.max(axis=1)
+            >= np.maximum.reduceat(earns.min(axis=1), self.starts)[owners - 1] - 2 * noise
+        )
+        for owner in np.flatnonzero(np.add.reduceat(alive * 1, self.starts) > 1) + 1:
+            own = (alive & (owners == owner)).nonzero()[0]
+            alive[own] = ~(earns[own, None] + 2 * noise < earns[own]).all(axis=2).any(axis=1)
+        rows = [limits @ corners.T]
+        for reply in chosen:
+            rivals = alive & (owners == owners[reply])
+            rows.append(earns[reply] - earns[rivals])
+            alive[rivals], alive[reply] = False, True
+        caps = np.maximum.reduceat(np.where(alive[:, None], pays, -np.inf), self.starts)
+        bound = min(
+            node.bound, lp.solve(caps.sum(axis=0)[None], np.concatenate(rows), 2 * noise).bound
+        )
+        floors = np.minimum.reduceat(np.where(alive[:, None], pays, np.inf), self.starts)
+        undecided = np.add.reduceat(alive * 1, self.starts) > 1
+        if bound <= self.cutoff():
+            children = []
+        elif undecided.any():
+            owner = 1 + np.where(undecided, (caps - floors).sum(axis=1), -1).argmax()
+            children = [
+                Node(bound, Simplex(corners, (*chosen, r)))
+                for r in np.flatnonzero(alive & (owners == owner)).tolist()
+            ]
+        else:
+            children = self._leaf(1.0, alive.nonzero()[0])
+        return Node(bound, node.state), children
+
+    def _leaf(self, bound: Number, replies: np.ndarray) -> list[Node]:
+        return [Node(bound, tuple(self.actions[replies].tolist()))]
+
+
+def _worth_keeping(form: Form, number: int, pessimistic: bool) -> np.ndarray:
+    """Return which of a follower's replies a proof needs.
+
+    Where a weakly dominated reply is a best response, so is the one that dominates it, and that
+    caps the worst case too. For the best case, it must also pay the leader no less.
+    """
+    term, noise = form.terms[number], form.units.noise
+    pays, earns = term.payoffs
+    kept = np.ones(earns.shape[1], bool)
+    leads = (earns[:, :, None] - earns[:, None]).min(axis=0)
+    close = np.argwhere((np.abs(leads) <= 2 * noise) & ~np.eye(len(kept), dtype=bool))
+    if len(close):
+        pays, earns = (term.exactly(k, [np.arange(n) for n in earns.shape]) for k in (0, 1))
+    for better, worse in sorted(close.tolist(), key=lambda pair: -pays[:, pair[1]].sum()):
+        if kept[better] and (earns[:, better] >= earns[:, worse]).all():
+            kept[worse] &= not (pessimistic or (pays[:, better] >= pays[:, worse]).all())
+    return kept

@@ -1,0 +1,191 @@
+"""The commitments at which a mixed equilibrium of a normal-form game lasts.
+
+Where the followers who mix can be solved for one after another, as any two can, Cramer's rule gives
+each probability as a ratio of polynomials in δ. The equilibrium lasts while the factors of these,
+and of the regrets, keep their signs. Two bases that meet where a support changes share a factor
+exactly, so their cells leave no gap.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import permutations, product
+from typing import Any
+
+import numpy as np
+from flint import fmpz_mpoly_ctx
+
+from lfen.core.deadline import Deadline
+from lfen.core.verdict import Number
+from lfen.exact.cells import Cap, Cell, by_regret
+from lfen.exact.curves import Curve, fits
+from lfen.exact.rows import Row, integers
+from lfen.games.form import Form, Reply
+from lfen.games.rational import ONE, Exact, exact_strategy, vector
+
+MOST_MIXERS = 3
+
+# A homogeneous polynomial in δ with whole coefficients, and each follower's weights by action.
+Polynomial = Any
+Weights = dict[int, dict[int, Polynomial]]
+
+
+class CurvedCells:
+    """Works out the cells of a normal-form game."""
+
+    def __init__(self, form: Form) -> None:
+        self.form = form
+        self.ring = fmpz_mpoly_ctx.get(("d", form.sizes[0]))
+        self.total = sum(self.ring.gens())
+        payoffs = form.exact.terms[0].payoffs
+        self.units = [math.lcm(*{int(x.denominator) for x in table.flat}) for table in payoffs]
+        self.payoffs = [table * unit for table, unit in zip(payoffs, self.units, strict=True)]
+        self._forms: dict[tuple[int, ...], Polynomial] = {}
+
+    def __call__(
+        self, commitment: Exact, reply: Reply, level: Number, deadline: Deadline
+    ) -> Cell | None:
+        """Return a cell that holds the commitment, in which the equilibrium pays at most a level.
+
+        Return None if its polynomials are too large, or if the commitment lies on one of them.
+        """
+        form = self.form
+        supports = {f: reply[f - 1].nonzero()[0].tolist() for f in form.followers}
+        mixers = [f for f in supports if len(supports[f]) > 1]
+        degree = 1 + sum(len(support) - 1 for support in supports.values())
+        if len(mixers) > MOST_MIXERS or not fits(form.sizes[0], degree):
+            return None
+        point = integers(exact_strategy(commitment))
+        m = form.sizes[0]
+        actions = [
+            (f := int(form.owners[m + a]), m + a - form.spans[f].start)
+            for a in by_regret(form, commitment, reply).tolist()
+        ]
+        for order in permutations(mixers):
+            deadline.check()
+            weights = self._weights(order, supports, actions, point)
+            if weights is not None and (cell := self._cell(weights, point, level)):
+                return cell
+        return None
+
+    def _weights(
+        self,
+        order: tuple[int, ...],
+        supports: dict[int, list[int]],
+        actions: list[tuple[int, int]],
+        point: list[int],
+    ) -> Weights | None:
+        """Solve for the mixers in turn, each from the ties of players who face no later one."""
+        one = self.total**0
+        weights = {f: dict.fromkeys(support, one) for f, support in supports.items()}
+        for place, mixer in enumerate(order):
+            later, support = set(order[place + 1 :]), supports[mixer]
+            equations = (
+                [self._regret(f, a, weights | {mixer: {b: one}}) for b in support]
+                for f, a in actions
+                if f != mixer and later <= {f}
+            )
+            solution = _null_vector(equations, len(support), point)
+            if solution is None:
+                return None
+            weights[mixer] = dict(zip(support, solution, strict=True))
+        return weights
+
+    def _cell(self, weights: Weights, point: list[int], level: Number) -> Cell | None:
+        conditions = [weight for own in weights.values() for weight in own.values()]
+        for f, own in weights.items():
+            for action in range(self.form.sizes[f]):
+                conditions.append(self._regret(f, action, weights))
+                if action in own and conditions[-1] != 0:
+                    return None
+        pays = self._expected(0, weights)
+        mass = self.units[0] * math.prod(sum(own.values()) for own in weights.values())
+        shared = pays.gcd(mass)
+        if (mass / shared).is_constant():
+            top, bottom = pays / shared, int((mass / shared).leading_coefficient())
+            cap = vector(
+                [
+                    ONE * int(top(*corner)) / bottom
+                    for corner in np.eye(len(point), dtype=int).tolist()
+                ]
+            )
+        elif math.isfinite(level):
+            top, bottom = level.as_integer_ratio()
+            conditions.append(top * mass * self.total - bottom * pays)
+            cap = np.full(len(point), ONE * top / bottom)
+        else:
+            return None
+        factors = {}
+        for condition in conditions:
+            if condition(*point) < 0:
+                return None
+            for factor in () if _never_negative(condition) else condition.factor()[1]:
+                if not (factor[1] % 2 == 0 or _never_negative(factor[0])):
+                    sign = factor[0](*point)
+                    if sign == 0 or condition(*point) == 0:
+                        return None
+                    signed = factor[0] if sign > 0 else -factor[0]
+                    factors[tuple((powers, int(c)) for powers, c in signed.terms())] = signed
+        if any(not fits(len(point), p.total_degree()) for p in factors.values()):
+            return None
+        corners = np.eye(len(point), dtype=int).tolist()
+        rows = [
+            Row.of(int(p(*c)) for c in corners) for p in factors.values() if p.total_degree() == 1
+        ]
+        curves = [
+            Curve(tuple((tuple(map(int, e)), c) for e, c in terms))
+            for terms, p in factors.items()
+            if p.total_degree() > 1
+        ]
+        return Cell((frozenset(factors), tuple(cap)), rows, Cap.of(cap), tuple(curves))
+
+    def _regret(self, follower: int, action: int, weights: Weights) -> Polynomial:
+        """Return a positive multiple of what an action loses against the follower's first."""
+        first, one = next(iter(weights[follower])), self.total**0
+        return self._expected(follower, weights | {follower: {first: one}}) - self._expected(
+            follower, weights | {follower: {action: one}}
+        )
+
+    def _expected(self, player: int, weights: Weights) -> Polynomial:
+        total = 0 * self.total
+        for pairs in product(*(weights[f].items() for f in self.form.followers)):
+            key = (player, *(action for action, _ in pairs))
+            if key not in self._forms:
+                line = self.payoffs[player][(slice(None), *key[1:])]
+                self._forms[key] = sum(
+                    int(c) * d for c, d in zip(line, self.ring.gens(), strict=True)
+                )
+            total += math.prod((weight for _, weight in pairs), start=self._forms[key])
+        return total
+
+
+def _null_vector(
+    equations: Iterator[list[Polynomial]], size: int, point: list[int]
+) -> list[Polynomial] | None:
+    """Return the solution of the first equations that fix one, with a positive sum at the point."""
+    basis: list[list[Polynomial]] = np.eye(size, dtype=int).tolist()
+    while len(basis) > 1:
+        if (equation := next(equations, None)) is None:
+            return None
+        values: list[Polynomial] = [
+            sum(a * b for a, b in zip(equation, line, strict=True)) for line in basis
+        ]
+        k = next((k for k, value in enumerate(values) if value(*point) != 0), None)
+        if k is not None:
+            pivot, line = values.pop(k), basis.pop(k)
+            basis = [
+                _coprime([pivot * a - value * b for a, b in zip(other, line, strict=True)])
+                for value, other in zip(values, basis, strict=True)
+            ]
+    total = sum(weight(*point) for weight in basis[0])
+    return None if total == 0 else [weight if total > 0 else -weight for weight in basis[0]]
+
+
+def _coprime(line: list[Polynomial]) -> list[Polynomial]:
+    shared = line[0]
+    for entry in line[1:]:
+        shared = shared.gcd(entry)
+    return [entry / shared for entry in line]
+
+
+def _never_negative(polynomial: Polynomial) -> bool:
+    return all(coefficient >= 0 for coefficient in polynomial.coeffs())

@@ -1,0 +1,96 @@
+"""Polynomial conditions on the commitment, and linear cuts that they imply on a box."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from lfen.games.form import EPSILON
+from lfen.games.model import Array
+
+# Entries of a polynomial's tensor.
+MOST_ENTRIES = 120_000
+
+
+@dataclass(frozen=True)
+class Curve:
+    """``p(δ) > 0``, for a homogeneous polynomial given as pairs of exponents and an integer."""
+
+    terms: tuple[tuple[tuple[int, ...], int], ...]
+
+    def __neg__(self) -> "Curve":
+        return Curve(tuple((powers, -weight) for powers, weight in self.terms))
+
+    def __reduce__(self) -> tuple[type, tuple[object]]:
+        return Curve, (self.terms,)  # without the tensor
+
+    @cached_property
+    def tensor(self) -> Array:
+        """The symmetric tensor T with p(δ) = T[δ, ..., δ], scaled to at most 1."""
+        places, numbers = _monomials(len(self.terms[0][0]), sum(self.terms[0][0]))
+        top, values = max(abs(weight) for _, weight in self.terms), np.zeros(len(numbers))
+        for powers, weight in self.terms:
+            values[numbers[powers]] = weight / top
+        return (values / np.bincount(places.ravel()))[places]
+
+    def tangent(self, point: Array) -> Array:
+        """Return the row that equals p at a point, to first order over the simplex."""
+        slope = self.tensor
+        while slope.ndim > 1:
+            slope = slope @ point
+        degree = self.tensor.ndim
+        return degree * slope - (degree - 1) * (slope @ point)
+
+    def on_simplex(self, corners: Array) -> tuple[float, Array]:
+        """Return a lower bound on p, and the corner values of a linear function above it.
+
+        The tensor in the corners' basis holds p's Bernstein coefficients, which enclose it.
+        """
+        tensor, size = self.tensor, np.abs(self.tensor)
+        for _ in range(tensor.ndim):
+            tensor = np.tensordot(tensor, corners, (0, 1))
+            size = np.tensordot(size, np.abs(corners), (0, 1))
+        error = tensor.ndim * (len(corners) + 4) * EPSILON * size
+        upper = tensor + error
+        line = upper[(np.arange(len(corners)),) * tensor.ndim]
+        mean = sum(np.ix_(*[line] * tensor.ndim)) / tensor.ndim
+        return float((tensor - error).min()), line + (upper - mean).max() + 8 * EPSILON * np.abs(
+            line
+        ).max()
+
+
+def fits(size: int, degree: int) -> bool:
+    """Return whether polynomials of this degree in this many probabilities can be handled."""
+    return size**degree <= MOST_ENTRIES and degree <= 12
+
+
+def cuts(curve: Curve, low: Array, high: Array) -> list[Array] | None:
+    """Return rows that hold wherever a curve does in a box, or None if it holds throughout.
+
+    The box lies in two simplices, one on its lower bounds and one under its upper bounds.
+    """
+    rows = []
+    for base, sign in ((low - 4 * EPSILON * low, 1), (high + 4 * EPSILON * high, -1)):
+        reach = 1 - math.fsum(base)
+        if sign * reach > 0:
+            least, line = curve.on_simplex(base + reach * np.eye(len(base)))
+            if least > 0:
+                return None
+            error = 4 * len(base) * EPSILON * (np.abs(line) + np.abs(line) @ base)
+            rows.append(
+                sign * (line - line @ base) + error if line.max() >= 0 else -np.ones(len(base))
+            )
+    return rows
+
+
+@lru_cache(maxsize=32)
+def _monomials(size: int, degree: int) -> tuple[np.ndarray, dict[tuple[int, ...], int]]:
+    """Return the monomial's number at each place of a tensor, and the number of each exponent."""
+    listed = np.array(list(combinations_with_replacement(range(size), degree)))
+    shape, table = (size,) * degree, np.zeros(size**degree, int)
+    table[np.ravel_multi_index(tuple(listed.T), shape)] = np.arange(len(listed))
+    places = table[np.ravel_multi_index(tuple(np.sort(np.indices(shape), axis=0)), shape)]
+    powers = (tuple(np.bincount(row, minlength=size).tolist()) for row in listed)
+    return places, {exponents: number for number, exponents in enumerate(powers)}

@@ -1,0 +1,175 @@
+"""What each method runs, put together from the search, the proofs and the oracles."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+from lfen.blackbox.plain import PlainOptions, plain_search
+from lfen.blackbox.search import Search, SearchOptions
+from lfen.core.branch_and_bound import BranchAndBound, Proof
+from lfen.core.correlated.branching import BestEquilibrium
+from lfen.core.correlated.relaxation import Relaxation, can_relax
+from lfen.core.incumbent import Incumbent
+from lfen.core.profiles import can_list
+from lfen.core.tolerances import stretched
+from lfen.exact.bisection import FEWEST_PROFILES, Bisection, can_bisect
+from lfen.exact.formulations import USUAL_FEASIBILITY, is_nonlinear, solve_formulation
+from lfen.exact.implicit import ImplicitEnumeration
+from lfen.exact.optimistic import solve_optimistic
+from lfen.exact.portfolio import Portfolio
+from lfen.exact.pure_profiles import PureProfiles
+from lfen.games.form import Form
+from lfen.oracles.evaluator import Evaluator
+from lfen.oracles.heuristics import Heuristics
+from lfen.oracles.mip.solvers import choose_solver
+
+# The most of the time that the first upper bound may take.
+FIRST_BOUND_SHARE = 0.15
+# The pessimistic exact method is the search with the shares of search and proof turned round.
+PROVING = SearchOptions(patience=10, bound_share=0.8)
+# A formulation's solver gets this share of the time. The rest is for checking its bound.
+SOLVER_SHARE = 0.9
+
+
+@dataclass(frozen=True)
+class Case:
+    """A problem to solve, with the settings that any method may read."""
+
+    form: Form
+    pessimistic: bool
+    pure_leader: bool
+    pure_followers: bool
+    solver: str
+    seed: int
+
+    @property
+    def only_pure(self) -> bool:
+        """Whether pure replies are all that matter."""
+        return self.form.only_pure(self.pure_followers)
+
+    @property
+    def by_profiles(self) -> bool:
+        """Whether a proof lists the pure profiles. For many types, other proofs are better."""
+        form = self.form
+        if form.independent and len(form.sizes) > 2 and can_relax(form):
+            return math.prod(form.sizes[1:]) <= FEWEST_PROFILES
+        return self.only_pure and can_list(form)
+
+    @property
+    def provable(self) -> bool:
+        """Whether the tables of a proof for a mixed leader fit in memory."""
+        mixed = self.form.independent or not self.pure_followers
+        return self.by_profiles or can_bisect(self.form) or (mixed and can_relax(self.form))
+
+
+@dataclass(frozen=True)
+class LocalOptions:
+    """The number of random starts of the local search."""
+
+    starts: int = 30
+
+
+def blackbox(evaluator: Evaluator, case: Case, options: SearchOptions) -> None:
+    """Search, and give a share of the time to a proof."""
+    search = Search(evaluator, options, case.seed)
+    search.secure()
+    relaxation = _first_bound(evaluator)
+    search.try_seeds()
+    search.go_on(_proof(evaluator, case, relaxation))
+
+
+def exact(evaluator: Evaluator, case: Case, options: object) -> None:
+    """Prove, with as much search as the proof needs."""
+    if case.by_profiles or can_bisect(case.form):
+        if case.form.entries > 1e5:  # so large that the first node may take all the time
+            Search(evaluator, PROVING, case.seed).secure()
+        _run(_proof(evaluator, case, None), evaluator)
+    elif case.pessimistic:
+        blackbox(evaluator, case, PROVING)
+    else:
+        tree = _optimistic_tree(evaluator.incumbent, Relaxation(case.form))
+        solve_optimistic(evaluator, tree, case.seed)
+
+
+def rbfopt(evaluator: Evaluator, case: Case, options: PlainOptions) -> None:
+    """Run the paper's search, under the correlated bound."""
+    _first_bound(evaluator)
+    plain_search(evaluator, options, case.seed)
+
+
+def local(evaluator: Evaluator, case: Case, options: LocalOptions) -> None:
+    """Run the paper's local search, under the correlated bound."""
+    from lfen.exact.local import local_search  # SciPy's optimisers take a while to load
+
+    _first_bound(evaluator)
+    deadline = evaluator.query.deadline
+    local_search(evaluator.incumbent, options.starts, case.seed, deadline, evaluator.workers.run)
+
+
+def implicit_enumeration(evaluator: Evaluator, case: Case, options: object) -> None:
+    """Run the paper's enumeration of pure commitments."""
+    _run(BranchAndBound(ImplicitEnumeration(evaluator), evaluator.incumbent), evaluator)
+
+
+def formulation(number: int, evaluator: Evaluator, case: Case, options: object) -> None:
+    """Solve one of the paper's formulations, and have lfen's own proof check the solver's bound."""
+    incumbent, deadline, started = evaluator.incumbent, evaluator.query.deadline, time.time()
+    solver = choose_solver(case.solver, is_nonlinear(case.form, number, case.pure_leader))
+    claimed = solve_formulation(
+        incumbent, number, case.pure_leader, solver, deadline.share(SOLVER_SHARE)
+    )
+    if claimed >= 1 and incumbent.value < 1 - USUAL_FEASIBILITY and not stretched(case.form):
+        return
+    own, stage = Incumbent(case.form, incumbent.gap / 20), f"formulation_{number}"
+    own.best = incumbent.best
+    query = replace(evaluator.query, deadline=deadline.within(max(2.0, time.time() - started)))
+    prove = implicit_enumeration if case.pure_leader else exact
+    prove(Evaluator(own, query, evaluator.workers, None), case, None)
+    if own.best and (own.value > claimed + incumbent.tolerance or stretched(case.form)):
+        if incumbent.offer(*own.best, stage) and not stretched(case.form):
+            incumbent.note(f"{solver} cut off a better answer, which lfen's own proof found.")
+        elif stretched(case.form):
+            incumbent.note(
+                f"The payoffs span too much for {solver}, so lfen's own proof took over."
+            )
+        claimed = 0.0
+    if own.settled or own.bound <= claimed or claimed == 0.0:
+        incumbent.tighten(max(claimed, own.bound, own.proven), stage)
+    else:
+        incumbent.tighten(max(claimed, incumbent.proven), stage)
+        incumbent.bound_unchecked = True
+
+
+def _run(proof: Proof | None, evaluator: Evaluator) -> None:
+    while proof and not (proof.finished or evaluator.spent):
+        proof.step(evaluator.query.deadline)
+
+
+def _first_bound(evaluator: Evaluator) -> Relaxation | None:
+    """Bound every mode by the correlated LP, or by as much of it as fits its share of the time."""
+    incumbent, deadline = evaluator.incumbent, evaluator.query.deadline
+    if not can_relax(incumbent.form):
+        return None
+    relaxation = Relaxation(incumbent.form)
+    relaxed = relaxation.solve(relaxation.whole, deadline.share(FIRST_BOUND_SHARE))
+    incumbent.tighten(relaxed.bound, "correlated bound")
+    return relaxation
+
+
+def _optimistic_tree(incumbent: Incumbent, relaxation: Relaxation) -> BranchAndBound:
+    return BranchAndBound(BestEquilibrium(incumbent, relaxation, Heuristics(incumbent)), incumbent)
+
+
+def _proof(evaluator: Evaluator, case: Case, relaxation: Relaxation | None) -> Proof | None:
+    incumbent = evaluator.incumbent
+    if can_bisect(case.form):
+        return BranchAndBound(Bisection(evaluator, case.pessimistic), incumbent)
+    if case.by_profiles:
+        return BranchAndBound(PureProfiles(evaluator, case.pessimistic), incumbent)
+    if relaxation is None or not case.provable:
+        return None
+    return (
+        Portfolio(evaluator, relaxation)
+        if case.pessimistic
+        else _optimistic_tree(incumbent, relaxation)
+    )
