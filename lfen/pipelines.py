@@ -3,11 +3,11 @@
 import math
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 
 from lfen.blackbox.plain import PlainOptions, plain_search
 from lfen.blackbox.search import Search, SearchOptions
 from lfen.core.branch_and_bound import BranchAndBound, Proof
-from lfen.core.correlated.branching import BestEquilibrium
 from lfen.core.correlated.relaxation import Relaxation, can_relax
 from lfen.core.incumbent import Incumbent
 from lfen.core.profiles import can_list
@@ -15,12 +15,12 @@ from lfen.core.tolerances import stretched
 from lfen.exact.bisection import FEWEST_PROFILES, Bisection, can_bisect
 from lfen.exact.formulations import USUAL_FEASIBILITY, is_nonlinear, solve_formulation
 from lfen.exact.implicit import ImplicitEnumeration
-from lfen.exact.optimistic import solve_optimistic
+from lfen.exact.optimistic import best_equilibrium, seed_incumbent
+from lfen.exact.parallel import Tree
 from lfen.exact.portfolio import Portfolio
 from lfen.exact.pure_profiles import PureProfiles
 from lfen.games.form import Form
 from lfen.oracles.evaluator import Evaluator
-from lfen.oracles.heuristics import Heuristics
 from lfen.oracles.mip.solvers import choose_solver
 
 # The most of the time that the first upper bound may take.
@@ -87,8 +87,8 @@ def exact(evaluator: Evaluator, case: Case, options: object) -> None:
     elif case.pessimistic:
         blackbox(evaluator, case, PROVING)
     else:
-        tree = _optimistic_tree(evaluator.incumbent, Relaxation(case.form))
-        solve_optimistic(evaluator, tree, case.seed)
+        seed_incumbent(evaluator, case.seed)
+        _run(_proof(evaluator, case, Relaxation(case.form)), evaluator)
 
 
 def rbfopt(evaluator: Evaluator, case: Case, options: PlainOptions) -> None:
@@ -156,20 +156,14 @@ def _first_bound(evaluator: Evaluator) -> Relaxation | None:
     return relaxation
 
 
-def _optimistic_tree(incumbent: Incumbent, relaxation: Relaxation) -> BranchAndBound:
-    return BranchAndBound(BestEquilibrium(incumbent, relaxation, Heuristics(incumbent)), incumbent)
-
-
 def _proof(evaluator: Evaluator, case: Case, relaxation: Relaxation | None) -> Proof | None:
-    incumbent = evaluator.incumbent
     if can_bisect(case.form):
-        return BranchAndBound(Bisection(evaluator, case.pessimistic), incumbent)
+        return Tree(evaluator, partial(Bisection, pessimistic=case.pessimistic))
     if case.by_profiles:
-        return BranchAndBound(PureProfiles(evaluator, case.pessimistic), incumbent)
+        return Tree(evaluator, partial(PureProfiles, pessimistic=case.pessimistic))
     if relaxation is None or not case.provable:
         return None
-    return (
-        Portfolio(evaluator, relaxation)
-        if case.pessimistic
-        else _optimistic_tree(incumbent, relaxation)
-    )
+    if case.pessimistic:
+        return Portfolio(evaluator, relaxation, case.seed)
+    build = partial(best_equilibrium, seed=case.seed)
+    return Tree(evaluator, build, build(evaluator, relaxation=relaxation))

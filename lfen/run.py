@@ -16,6 +16,7 @@ from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.verdict import NO_CUTOFF, RATIONAL, SOLVER
 from lfen.core.workers import Workers
+from lfen.exact.bisection import can_bisect, warm_up_kernel
 from lfen.games.choices import check_satisfiable
 from lfen.games.errors import SolverError
 from lfen.games.model import Game, NormalFormGame
@@ -28,6 +29,7 @@ from lfen.oracles.choice import choose_oracle
 from lfen.oracles.evaluator import Evaluator
 from lfen.oracles.warmup import warm_up
 from lfen.pipelines import Case
+from lfen.rehearsal import rehearse
 from lfen.rounding import tidy
 from lfen.settings import Settings
 
@@ -55,7 +57,8 @@ class Run:
         started = time.time()
         check_satisfiable(game)
         pairwise = as_polymatrix(game) if isinstance(game, NormalFormGame) else None
-        self.form = form = scaled_form(pairwise or game)
+        self.solved = pairwise or game
+        self.form = form = scaled_form(self.solved)
         self.incumbent = Incumbent(form, settings.gap, self._report if progress else None)
         self.incumbent.started = started
         if pairwise is not None:
@@ -82,6 +85,8 @@ class Run:
         cache = Cache(f"{game.fingerprint} {form.pairwise}", folder)
         loading = time.time()
         warm_up()
+        if can_bisect(form):
+            warm_up_kernel()
         if time.time() - loading > COMPILING_SECONDS:
             self.incumbent.started = time.time()
         deadline = Deadline(self.incumbent.started + settings.time_limit)
@@ -138,7 +143,12 @@ class Run:
                 call_seconds=PER_CALL * settings.time_limit,
             )
             evaluator = Evaluator(incumbent, query, workers, settings.max_evaluations)
-            METHODS[self.method].run(evaluator, self.case, settings.method_options())
+            rehearse(self.solved, self.case, evaluator, self._method)
+            if not incumbent.settled:
+                self._method(evaluator, self.case)
+
+    def _method(self, evaluator: Evaluator, case: Case) -> None:
+        METHODS[self.method].run(evaluator, case, self.settings.method_options())
 
     def _finish(self) -> None:
         if self.incumbent.best is None:

@@ -95,6 +95,10 @@ class CachedOracle:
             usage.cache_hits += 1
         if verdict.overruled:
             usage.notes.add(OVERRULED.format(query.oracle.name))
-        if verdict.low > usage.floor:
-            usage.floor, usage.best = verdict.low, (commitment, verdict)
+        self.keep(commitment, verdict)
         return verdict
+
+    def keep(self, commitment: Array, verdict: Verdict) -> None:
+        """Remember a commitment if it is proven to earn more than any before."""
+        if verdict.low > self.usage.floor:
+            self.usage.floor, self.usage.best = verdict.low, (commitment, verdict)

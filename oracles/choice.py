@@ -12,6 +12,7 @@ from lfen.games.errors import InputError
 from lfen.games.form import Form, pure
 from lfen.oracles.contract import Goal, Minimum, Oracle
 from lfen.oracles.enumeration import MOST_ACTIONS, EnumerationOracle, can_enumerate
+from lfen.oracles.lopsided import on_picks, undominated_picks, widened
 from lfen.oracles.mip.oracle import MipOracle, can_model
 from lfen.oracles.mip.solvers import choose_solver
 from lfen.oracles.pure import PureOracle
@@ -50,6 +51,28 @@ class Backed(Oracle):
         return found._replace(low=max(found.low, least - induced.units.noise, correlated))
 
 
+@dataclass(frozen=True)
+class Pruned(Oracle):
+    """Removes dominated actions first, after which the enumeration oracle may apply."""
+
+    title = "dominance"
+
+    def minimise(self, induced: Form, goal: Goal, deadline: Deadline) -> Minimum:
+        picks = undominated_picks(induced, MOST_ACTIONS // 4, deadline.share(0.5))
+        rest = on_picks(induced, picks)
+        oracle = (
+            EnumerationOracle()
+            if can_enumerate(rest)
+            else SpatialOracle()
+            if can_relax(rest)
+            else None
+        )
+        found = Backed(oracle).minimise(rest, goal, deadline)
+        if found.reply is None:
+            return found
+        return found._replace(reply=tuple(map(widened, found.reply, picks[1:], induced.sizes[1:])))
+
+
 def own_oracle(form: Form, pure_followers: bool) -> Oracle | None:
     """Return the fastest oracle that needs no MIP solver, if the game has one."""
     if form.independent:
@@ -58,6 +81,8 @@ def own_oracle(form: Form, pure_followers: bool) -> Oracle | None:
         return PureOracle() if can_list(form) else None
     if can_enumerate(form):
         return EnumerationOracle()
+    if max(form.sizes[1:]) > MOST_ACTIONS // 2 > sorted(form.sizes[1:])[-2] * 10:
+        return Pruned()
     return SpatialOracle() if _can_relax_induced(form) else None
 
 
@@ -71,7 +96,8 @@ def choose_oracle(form: Form, name: str, solver: str, pure_followers: bool) -> O
     """Return the named oracle. For "auto" that is the fastest, or "mip" if a solver is named."""
     oracle = own_oracle(form, pure_followers)
     if name == "auto" and solver == "auto" and (oracle or not (pure_followers or can_model(form))):
-        return oracle if oracle and form.only_pure(pure_followers) else Backed(oracle)
+        alone = form.only_pure(pure_followers) or isinstance(oracle, Pruned)
+        return oracle if oracle and alone else Backed(oracle)
     if name in ("auto", "mip"):
         if not can_model(form):
             raise InputError("this game is too large for oracle=mip to hold: use oracle=auto")

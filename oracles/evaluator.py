@@ -31,6 +31,8 @@ class Evaluator:
     ) -> None:
         self.incumbent, self.query, self.workers = incumbent, query, workers
         self.left = math.inf if budget is None else budget
+        # By how much each of the last jobs beat the value that it started from.
+        self.gains: list[float] = []
 
     @property
     def spent(self) -> bool:
@@ -52,18 +54,24 @@ class Evaluator:
         self._merge(oracle.usage, stage)
         return verdict
 
-    def run(self, jobs: Sequence[Job], here: bool = False) -> list[Any]:
+    def run(
+        self, jobs: Sequence[Job], here: bool = False, deadline: Deadline | None = None
+    ) -> list[Any]:
         """Run the jobs in parallel. Return their answers, with None for those cut short."""
         shares = split_evenly(self.left, len(jobs))
+        query = replace(self.query, deadline=deadline or self.query.deadline)
         orders = [
-            (job.function, self.query, job.allowance or share, self.incumbent.proven)
+            (job.function, query, job.allowance or share, self.incumbent.proven)
             for job, share in zip(jobs, shares, strict=True)
         ]
         answers = []
+        self.gains = []
+        before = max(self.incumbent.value, 0.0)
         for number, (answer, usage, unsaved) in enumerate(self.workers.run(_work, orders, here)):
             self.query.cache.absorb(unsaved)
             self._merge(usage, jobs[number].stage)
             answers.append(answer)
+            self.gains.append(max(float(usage.floor) - before, 0.0))
         return answers
 
     def _merge(self, usage: Usage, stage: str) -> None:

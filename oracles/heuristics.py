@@ -32,12 +32,12 @@ class Heuristics:
 
     def __init__(self, incumbent: Incumbent) -> None:
         self.incumbent, self.form = incumbent, incumbent.form
-        self._calls = 0
+        self.calls = 0
         self._tried: set[bytes] = set()
 
     def __call__(self, profile: tuple[Array, ...], deadline: Deadline) -> None:
         """Look for equilibria near a profile, which need not be one."""
-        self._calls += 1
+        self.calls += 1
         if profile[0].dtype == object:
             self._rationally(profile, deadline)
             profile = tuple(map(floats, profile))
@@ -51,7 +51,7 @@ class Heuristics:
             self._offer(polish(form, commitment, tuple(reply), True), deadline)
         if len(commitment) > 1 or form.linear:
             self._ascend(profile, deadline)
-        if len(commitment) > 1 and self._calls % SCREEN_EVERY == 1:
+        if len(commitment) > 1 and self.calls % SCREEN_EVERY == 1:
             self.try_commitment(commitment, deadline)
 
     def try_commitment(

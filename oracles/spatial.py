@@ -26,7 +26,10 @@ class SpatialOracle(Oracle):
         heuristics, relaxation = Heuristics(incumbent), Relaxation(incumbent.form)
         if self.rational:
             relaxation.whole = replace(relaxation.whole, rational=True)
-        problem = BestEquilibrium(incumbent, relaxation, heuristics, opposite(goal.useless))
+        problem, incumbent.floor = (
+            BestEquilibrium(incumbent, relaxation, heuristics),
+            opposite(goal.useless),
+        )
         tree, enough = BranchAndBound(problem, incumbent), opposite(goal.enough)
         heuristics.try_commitment(COMMITTED, deadline)
         while not (tree.finished or deadline.passed() or incumbent.proven >= enough):

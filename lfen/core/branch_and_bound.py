@@ -3,6 +3,7 @@
 import heapq
 import itertools
 import math
+import pickle
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, Protocol
 
@@ -12,6 +13,7 @@ from lfen.core.verdict import Number
 
 # Open nodes take some kilobytes each.
 MOST_OPEN = 150_000
+BUNDLE = 32
 
 
 class Node(NamedTuple):
@@ -19,6 +21,20 @@ class Node(NamedTuple):
 
     bound: Number
     state: Any
+
+
+class Bundle(NamedTuple):
+    """The state of a node that stands for several, pickled, so that they are cheap to pass on."""
+
+    nodes: bytes
+
+
+class Frontier(NamedTuple):
+    """Open nodes, and the highest bounds among those that were pruned and those that are stuck."""
+
+    nodes: list[Node]
+    pruned: Number = -math.inf
+    stuck: Number = -math.inf
 
 
 class Problem(Protocol):
@@ -56,16 +72,27 @@ class Proof(Protocol):
 class BranchAndBound:
     """An anytime search that tightens an incumbent's bound one node at a time."""
 
-    def __init__(self, problem: Problem, incumbent: Incumbent, bounding: bool = True) -> None:
-        """Unless ``bounding``, the problem is only a part of the run's, and proves no bound."""
+    def __init__(
+        self,
+        problem: Problem,
+        incumbent: Incumbent,
+        bounding: bool = True,
+        frontier: Frontier | None = None,
+    ) -> None:
+        """Unless ``bounding``, the problem is only a part of the run's, and proves no bound.
+
+        With a ``frontier``, the search covers those nodes in place of the problem's roots.
+        """
         self.problem, self.incumbent, self.bounding = problem, incumbent, bounding
         self.nodes = 0
         self._order = itertools.count()
         self._open: list[tuple[Number, int, Node]] = []
         self._closed: Number = -math.inf  # the highest bound among pruned nodes
         self._stuck: Number = -math.inf  # and among nodes that no split could lower
-        self._roots = problem.roots()
+        self._roots = problem.roots() if frontier is None else iter(())
         self._next_root = next(self._roots, None)
+        if frontier is not None:
+            self.receive(frontier)
 
     @property
     def finished(self) -> bool:
@@ -75,17 +102,55 @@ class BranchAndBound:
 
     def step(self, deadline: Deadline) -> None:
         """Bound the most promising node, look for answers in it, and split it if need be."""
-        if self._next_root and self._next_root.bound >= self._top():
+        if self._next_root and self.at_root:
             node, self._next_root = self._next_root, next(self._roots, None)
         else:
             node = heapq.heappop(self._open)[-1]
+        if isinstance(node.state, Bundle):
+            self.receive(Frontier(pickle.loads(node.state.nodes)))
+            return
         self.nodes += 1
         try:
             self._process(node, deadline)
         except TimeoutError:  # rational arithmetic was cut short
             self._push(node)
+        self.report()
+
+    def report(self) -> None:
+        """Tighten the incumbent's bound. No node may be out with another search."""
         if self.bounding:
             self.incumbent.tighten(max(self._closed, self._stuck, self._top()), self.problem.stage)
+
+    @property
+    def open(self) -> int:
+        """The number of open nodes, of which each bundle is one."""
+        return len(self._open)
+
+    @property
+    def at_root(self) -> bool:
+        """Whether a root that has not been drawn yet is the most promising node."""
+        return self._next_root is not None and self._next_root.bound >= self._top()
+
+    def give(self, count: int) -> list[Node]:
+        """Hand over the most promising open nodes. What is left of them must be received again."""
+        return [heapq.heappop(self._open)[-1] for _ in range(min(count, len(self._open)))]
+
+    def receive(self, frontier: Frontier) -> None:
+        """Take over what another search left."""
+        self._closed = max(self._closed, frontier.pruned)
+        self._stuck = max(self._stuck, frontier.stuck)
+        for node in frontier.nodes:
+            self._push(node)
+
+    def frontier(self) -> Frontier:
+        """Hand over everything, with neighbouring nodes in bundles if there are many."""
+        nodes = self.give(self.open)
+        bundles = [node for node in nodes if isinstance(node.state, Bundle)]
+        loose = [node for node in nodes if not isinstance(node.state, Bundle)]
+        size = min(BUNDLE, 1 + len(loose) // BUNDLE)
+        for part in (loose[k : k + size] for k in range(0, len(loose), size)):
+            bundles.append(Node(part[0].bound, Bundle(pickle.dumps(part))))
+        return Frontier(bundles, self._closed, self._stuck)
 
     def _process(self, node: Node, deadline: Deadline) -> None:
         problem = self.problem

@@ -6,6 +6,7 @@ numbers, one player after another, since each condition is linear in any one pla
 
 import contextlib
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -21,7 +22,16 @@ from lfen.core.tolerances import TIE, resolution
 from lfen.core.verdict import BOUNDED, RATIONAL, Number, Verdict
 from lfen.games.form import Form, Reply, average
 from lfen.games.model import Array
-from lfen.games.rational import ONE, ZERO, Exact, floats, fraction, small_fraction, vector
+from lfen.games.rational import (
+    ONE,
+    SECONDS_PER_PAYOFF,
+    ZERO,
+    Exact,
+    floats,
+    fraction,
+    small_fraction,
+    vector,
+)
 
 # Up to this many players who mix are solved for in every order.
 MOST_MOVERS = 3
@@ -144,10 +154,10 @@ class _System:
         self.blocks: list[list[tuple[tuple[int, ...], Exact]]] = [[] for _ in supports]
         for term in form.terms:
             for axis, player in enumerate(term.scope):
-                deadline.check()
                 picks = [
                     np.arange(form.sizes[p]) if p == player > 0 else supports[p] for p in term.scope
                 ]
+                deadline.check(SECONDS_PER_PAYOFF * math.prod(map(len, picks)))
                 self.blocks[player].append((term.scope, term.exactly(axis, picks)))
 
     def plans(self) -> Iterator[list[tuple[int, ...]]]:

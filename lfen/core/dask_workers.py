@@ -2,6 +2,8 @@
 
 import contextlib
 import importlib.util
+import math
+import time
 from typing import Any
 
 import joblib
@@ -11,7 +13,7 @@ from lfen.core.deadline import Deadline
 from lfen.games.errors import InputError, SolverError
 from lfen.games.form import Form
 
-CONNECT_SECONDS = 10
+CONNECT_SECONDS, RECOUNT_SECONDS = 10, 2.0
 # A scheduler that does not answer our goodbye must not hold up Ctrl-C.
 CLOSE_SECONDS = 0.5
 
@@ -24,6 +26,7 @@ class DaskWorkers:
             raise InputError("parallel=dask needs Dask: pip install 'lfen[dask]'")
         self.form, self.last_call = form, last_call
         self._backend: Any = None
+        self._count, self._counted = n_jobs, -math.inf
         with contextlib.ExitStack() as cleanup:
             try:
                 address = None if scheduler else cleanup.enter_context(own_cluster(n_jobs))
@@ -38,6 +41,13 @@ class DaskWorkers:
                 where = f"at {scheduler}" if scheduler else "on this machine"
                 raise SolverError(f"cannot reach a Dask scheduler {where}: {error}") from error
             self._cleanup = cleanup.pop_all()
+
+    @property
+    def count(self) -> int:
+        """The cluster's threads, as last counted. It may grow or shrink during a run."""
+        if time.monotonic() > self._counted + RECOUNT_SECONDS:
+            self._count, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+        return max(self._count, 1)
 
     def start(self, calls: list[Any], **options: Any) -> tuple[joblib.Parallel, Any]:
         """Hand out joblib's calls. Return the ``Parallel`` and its generator of answers."""

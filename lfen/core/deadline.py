@@ -23,9 +23,9 @@ class Deadline:
         """Return whether no time remains."""
         return time.time() >= self.at
 
-    def check(self) -> None:
-        """Raise TimeoutError if no time remains."""
-        if self.passed():
+    def check(self, needed: float = 0.0) -> None:
+        """Raise TimeoutError unless more than so many seconds remain."""
+        if time.time() + needed >= self.at:
             raise TimeoutError
 
     def share(self, fraction: float) -> "Deadline":

@@ -24,6 +24,8 @@ class Incumbent:
         self.negligible = negligible(form)
         self.best: tuple[Array, Verdict] | None = None
         self.bound: Number = 1.0
+        # Where this search is part of another, it has no use for commitments worth less.
+        self.floor: Number = -math.inf
         # Whether the bound is a MIP solver's word, which lfen could not check.
         self.bound_unchecked = False
         self.evaluations = 0

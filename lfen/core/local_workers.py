@@ -25,7 +25,7 @@ class LocalWorkers:
     """Processes that start with the first task."""
 
     def __init__(self, n_jobs: int) -> None:
-        self.n_jobs = n_jobs
+        self.count = n_jobs
         self._folder: str | None = None  # for temporary files, which a killed worker leaves
 
     def start(self, calls: list[Any], **options: Any) -> tuple[joblib.Parallel, Any]:
@@ -33,7 +33,7 @@ class LocalWorkers:
         self._folder = self._folder or tempfile.mkdtemp(prefix="lfen-")
         with joblib.parallel_config("loky", inner_max_num_threads=1):
             parallel = joblib.Parallel(
-                self.n_jobs,
+                self.count,
                 max_nbytes=None,
                 initializer=_serve,
                 initargs=(os.getpid(), self._folder),

@@ -2,6 +2,7 @@
 
 import contextlib
 import multiprocessing
+import threading
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
@@ -40,6 +41,8 @@ class Workers:
         self.n_jobs = joblib.effective_n_jobs(n_jobs)
         self.dask, self.scheduler = dask, scheduler
         self._last_call = Deadline(deadline.at + LATE_SECONDS)
+        self._handing_out = threading.Lock()  # so that no worker starts while they are ended
+        self._starting: threading.Thread | None = None
         self._pool: DaskWorkers | LocalWorkers | None = None
         self._lost: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
 
@@ -55,8 +58,27 @@ class Workers:
         return self
 
     def __exit__(self, *failure: object) -> None:
-        if self._pool is not None:
-            self._pool.close()
+        pool, self._pool = self._pool, None
+        if pool is not None:
+            with self._handing_out:
+                pool.close()
+
+    @property
+    def count(self) -> int:
+        """How many tasks can run at once."""
+        return self._pool.count if self._pool else 1
+
+    def ready(self, prepare: Callable[[], None]) -> bool:
+        """Have the workers start and prepare in the background. Return whether they are done."""
+
+        def start() -> None:
+            with contextlib.suppress(Exception):  # a real task meets the same fault, and reports it
+                list(self._arrivals(_prepared, dict.fromkeys(range(self.count), prepare), True))
+
+        if self._starting is None:
+            self._starting = threading.Thread(target=start, daemon=True)
+            self._starting.start()
+        return not self._starting.is_alive()
 
     def run(
         self, function: Callable[[Form, Task], Answer], tasks: Iterable[Task], here: bool = False
@@ -68,6 +90,8 @@ class Workers:
         their answers, in this process, while the answers of the other workers are kept.
         """
         listed = list(tasks)
+        if self._starting and not here:
+            self._starting.join(self._last_call.left())
         early: dict[int, Answer] = {}
         sent = {} if here else dict(enumerate(listed))
         with contextlib.closing(self._arrivals(function, sent)) as arrivals:
@@ -78,20 +102,24 @@ class Workers:
             next(arrivals, None)  # joblib ends its workers if its generator is left unfinished
 
     def _arrivals(
-        self, function: Callable[[Form, Task], Answer], waiting: dict[int, Task]
+        self,
+        function: Callable[[Form, Task], Answer],
+        waiting: dict[int, Task],
+        quiet: bool = False,
     ) -> Generator[tuple[int, Answer], None, None]:
         """Yield the workers' answers with their tasks' numbers, as they come, until last call."""
         form, call = self.incumbent.form, joblib.delayed(_numbered)
         for _ in range(ATTEMPTS):
-            if self._pool is None or not waiting or self._last_call.passed():
-                return
             try:
-                parallel, answers = self._pool.start(
-                    [call(function, form, number, task) for number, task in waiting.items()],
-                    return_as="generator_unordered",
-                    batch_size=1,
-                    pre_dispatch="all",
-                )
+                with self._handing_out:
+                    if self._pool is None or not waiting or self._last_call.passed():
+                        return
+                    parallel, answers = self._pool.start(
+                        [call(function, form, number, task) for number, task in waiting.items()],
+                        return_as="generator_unordered",
+                        batch_size=1,
+                        pre_dispatch="all",
+                    )
                 try:
                     parallel.timeout = self._last_call.left()
                     for number, answer in answers:
@@ -103,6 +131,8 @@ class Workers:
                         answers.close()
                 return
             except self._lost:
+                if quiet:
+                    return
                 self.incumbent.note("A worker died, and its tasks were run again.")
                 if isinstance(self._pool, DaskWorkers):
                     self._pool.forget_game()
@@ -110,6 +140,10 @@ class Workers:
                 self.incumbent.note("A worker missed the time limit, and its tasks were given up.")
                 return
         raise SolverError("workers keep dying, perhaps for lack of memory; try n_jobs=1")
+
+
+def _prepared(form: Form, prepare: Callable[[], None]) -> None:
+    prepare()
 
 
 def _numbered(

@@ -41,6 +41,12 @@ def can_bisect(form: Form) -> bool:
     )
 
 
+def warm_up_kernel() -> None:
+    """Have Numba compile or load the kernel, which few games need."""
+    nothing = Replies(np.ones((1, 2)), np.ones((1, 2)), np.ones(1, int), np.zeros((0, 2)), 0.0)
+    explore(nothing, np.eye(2), 2.0, 0.0, 1, 1)
+
+
 class Simplex(NamedTuple):
     """A simplex by its corners. Once bisection has stopped, ``chosen`` lists the replies fixed."""
 

@@ -54,6 +54,9 @@ class Piece:
         rows, top = tuple(map(Row.of, form.exact_limits)), Cap.of(np.full(form.sizes[0], ONE))
         return cls(rows, (False,) * len(rows), (top,), rational=rational)
 
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return Piece, (self.rows, self.strict, self.caps, self.curves, self.cells, self.rational)
+
     @property
     def size(self) -> int:
         """The number of the leader's actions."""

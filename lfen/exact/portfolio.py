@@ -1,35 +1,55 @@
 """The pessimistic proof for mixed followers, with the optimistic one beside it as a bound."""
 
+import math
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
-from lfen.core.branch_and_bound import BranchAndBound
 from lfen.core.cells import cell_of, margins
-from lfen.core.correlated.branching import BestEquilibrium
 from lfen.core.correlated.relaxation import Relaxation
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.lp import nearest
+from lfen.exact.optimistic import best_equilibrium
+from lfen.exact.parallel import Tree
 from lfen.exact.pessimistic import WorstEquilibrium, can_split
 from lfen.games.rational import floats
 from lfen.oracles.evaluator import Evaluator
-from lfen.oracles.heuristics import Heuristics
 
 STAGE = "optimistic bound"
-# The pessimistic tree's nodes come first, since they close most small games alone.
-HEAD_START = 10
+# The optimistic tree's share of the work. The pessimistic one has a head start of some nodes,
+# since it closes most small games alone.
+OPTIMISTIC_SHARE, HEAD_START = 0.3, 10
+
+
+def worst_equilibrium(
+    evaluator: Evaluator, relaxation: Relaxation | None = None
+) -> WorstEquilibrium:
+    """Return the pessimistic problem for mixed followers."""
+    return WorstEquilibrium(evaluator, relaxation or Relaxation(evaluator.incumbent.form))
 
 
 class Portfolio:
     """Takes turns between the two trees, for as long as the optimistic one can lower the bound."""
 
-    def __init__(self, evaluator: Evaluator, relaxation: Relaxation) -> None:
+    def __init__(self, evaluator: Evaluator, relaxation: Relaxation, seed: int) -> None:
         self.evaluator, self.incumbent = evaluator, evaluator.incumbent
         self.hopeful = Incumbent(self.incumbent.form, self.incumbent.gap / 2)
-        self.best = BestEquilibrium(self.hopeful, relaxation, Heuristics(self.hopeful))
-        self.optimistic, self.pessimistic = BranchAndBound(self.best, self.hopeful), None
+        query, budget = (
+            replace(evaluator.query, pessimistic=False),
+            None if evaluator.left == math.inf else 1,
+        )
+        # The other evaluator is never asked; its budget only says whether runs must repeat.
+        other = Evaluator(self.hopeful, query, evaluator.workers, budget)
+        build = partial(best_equilibrium, seed=seed)
+        self.optimistic, self.pessimistic = (
+            Tree(other, build, build(other, relaxation=relaxation)),
+            None,
+        )
         if can_split(self.incumbent.form):
-            self.pessimistic = BranchAndBound(
-                WorstEquilibrium(evaluator, relaxation), self.incumbent
+            self.pessimistic = Tree(
+                evaluator, worst_equilibrium, worst_equilibrium(evaluator, relaxation)
             )
 
     @property
@@ -39,19 +59,31 @@ class Portfolio:
 
     def step(self, deadline: Deadline) -> None:
         """Take a step in one of the trees."""
-        tree = self.pessimistic
         if (
-            tree
+            self.pessimistic
             and self._worried()
-            and (not self._hopeful() or tree.nodes < self.optimistic.nodes + HEAD_START)
+            and not (self._hopeful() and self._behind(self.pessimistic))
         ):
-            tree.step(deadline)
+            self.pessimistic.step(deadline)
             return
-        self.best.floor, before = self.incumbent.cutoff(), self.hopeful.best
+        self.hopeful.floor, before = self.incumbent.cutoff(), self.hopeful.best
         self.optimistic.step(deadline)
         self.incumbent.tighten(max(self.hopeful.bound, self.hopeful.proven), STAGE)
         if self.hopeful.best is not before and self.hopeful.value > self.incumbent.value:
             self._try_inside(deadline)
+
+    def _behind(self, rival: Tree) -> bool:
+        """Return whether the optimistic tree has had less than its share: in seconds, or in nodes
+        where a run must repeat exactly.
+        """
+        own = self.optimistic
+        if rival.search.nodes < HEAD_START and (
+            rival.seconds < 0.1 or self.evaluator.left < math.inf
+        ):
+            return False
+        if self.evaluator.left < math.inf:
+            return own.search.nodes < rival.search.nodes
+        return own.seconds < OPTIMISTIC_SHARE * (own.seconds + rival.seconds)
 
     def _hopeful(self) -> bool:
         return not self.optimistic.finished and self.hopeful.cutoff() < self.incumbent.bound

@@ -83,9 +83,8 @@ class PureProfiles:
         """Try the profile's best commitment, a little way inside its region if it has an inside."""
         if not isinstance(relaxed, Region) or relaxed.point is None:
             return
-        form, incumbent = self.form, self.incumbent
+        form, incumbent, reply = self.form, self.incumbent, pure_reply(self.form, relaxed.profile)
         if self.pieces is None and can_split(form) and len(form.sizes) < 30:
-            reply = pure_reply(form, relaxed.profile)
             offer_equilibrium(incumbent, relaxed.point, reply, self.stage, deadline)
             return
         rows = relaxed.rows[relaxed.rows.min(axis=1) < 0]
@@ -95,8 +94,10 @@ class PureProfiles:
             value, point = lp.maximise(
                 relaxed.pays[None], np.concatenate([rows - margin, form.limits])
             )
-            if value > incumbent.value:
+            if value > incumbent.value and self.pieces:
                 self.evaluate(point / point.sum(), incumbent.proven, self.stage, deadline)
+            elif value > incumbent.value:
+                offer_equilibrium(incumbent, point / point.sum(), reply, self.stage, deadline)
             if value + incumbent.tolerance / 2 >= relaxed.pays @ relaxed.point:
                 break
 

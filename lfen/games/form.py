@@ -73,6 +73,9 @@ class Form:
     units: Units
     polytope: Polytope | None = None
 
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return Form, (self.sizes, self.terms, self.units, self.polytope)  # without what is cached
+
     @property
     def followers(self) -> range:
         """The followers' numbers."""

@@ -89,6 +89,9 @@ class Polytope:
             corners = (row != row[self.origin]).nonzero()[0]
             self.sparse.append(Row(row[self.origin], corners, row[corners] - row[self.origin]))
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if "rows" not in key}
+
     @cached_property
     def rows(self) -> Array:
         """The rows as doubles. No entry exceeds 1 in size."""

@@ -18,6 +18,9 @@ COINCIDENCE = 1e-4
 # Decimals of up to this many digits survive the trip through a double.
 TYPED_DIGITS = 15
 
+# About what it takes to read a payoff and use it once.
+SECONDS_PER_PAYOFF = 1e-5
+
 ZERO, ONE = mpq(0), mpq(1)
 
 
@@ -70,6 +73,9 @@ class Reading(dict[float, Any]):
 
     def __init__(self, typical: float = 0.0) -> None:
         self.typical = typical
+
+    def __reduce__(self) -> tuple[type, tuple[float]]:
+        return Reading, (self.typical,)
 
     def __missing__(self, number: float) -> Any:
         self[number] = written(number, self.typical)

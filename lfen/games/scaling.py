@@ -1,11 +1,10 @@
 """Turns a user's game into a ``Form``, and works out how exact its doubles are."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -13,7 +12,7 @@ from gmpy2 import mpq
 from lfen.games.form import EPSILON, Form, Picks, Term, Units
 from lfen.games.model import Array, Game
 from lfen.games.polytope import Polytope
-from lfen.games.rational import ONE, ULPS, ZERO, Exact, Reading, fraction, typical_size
+from lfen.games.rational import ONE, ULPS, ZERO, Exact, Reading, floats, fraction, typical_size
 from lfen.games.sizes import check_size
 
 # Up to the first size, and up to the second if doubles would blur the payoffs by more than
@@ -21,30 +20,18 @@ from lfen.games.sizes import check_size
 ALWAYS_EXACT, MOST_EXACT, BLURRED = 600, 200_000, 1e-10
 SAMPLE = 5000
 
+# One player's tables by scope.
+Tables = dict[tuple[int, ...], Array]
 
-@dataclass(frozen=True, eq=False)
-class _Table:
+
+class _Table(NamedTuple):
     """One player's table as the user gave it, with its axes in the order of its term's scope."""
 
     given: Array
     reading: Reading
     polytope: Polytope | None  # if the first axis is the leader's
-    shift: Any = ZERO
-    scale: Any = ONE
-
-    def unscaled(self, exact: bool) -> Any:
-        table = self.reading(self.given) if exact else self.given
-        return self.polytope.at_corners(table) if self.polytope else table
-
-    def error(self) -> float:
-        """Return how far the unscaled doubles may be from what they stand for."""
-        largest = float(np.abs(self.given).max())
-        error = 2 * ULPS * EPSILON * max(largest, self.reading.typical)
-        if self.polytope and self.polytope.levered:
-            base, steps = np.abs(self.polytope.base), self.polytope.steps
-            return error * (2 + np.count_nonzero(base)) * float(base.sum() + 2 * steps.max())
-        whole = largest < 2**40 and np.array_equal(self.given, np.rint(self.given))
-        return 0.0 if whole else error
+    shift: Any
+    scale: Any
 
     def block(self, picks: Picks) -> Exact:
         if self.polytope is None:
@@ -53,55 +40,127 @@ class _Table:
             entries = self.polytope.sources(picks[0])
             block = self.reading(self.given[np.ix_(entries, *picks[1:])])
             block = self.polytope.at_corners(block, picks[0], entries)
-        return (block - self.shift) / self.scale
+        return (block - mpq(self.shift)) / self.scale
+
+
+class _Player:
+    """A player's tables side by side: a row for each own action, and a column for each context."""
+
+    def __init__(self, player: int, given: Tables, polytope: Polytope, size: int) -> None:
+        self.player, self.given, self.polytope = player, given, polytope
+        matrix = self._side_by_side(given.values())
+        self.reading = reading_of([matrix])
+        self.grain = grain_of(matrix, self.reading, own=player > 0)
+        error = self._error(matrix)
+        exact = size <= ALWAYS_EXACT or (size <= MOST_EXACT and error > BLURRED * self.grain)
+        error = 0.0 if exact else error
+        tables = [self.reading(t) if exact else t for t in given.values()]
+        tables = [
+            polytope.at_corners(t) if s[0] == 0 else t for s, t in zip(given, tables, strict=True)
+        ]
+        matrix = self._side_by_side(tables) if exact or polytope.levered else matrix
+        self.shapes = [table.shape for table in tables]
+        widths = [table.size // len(matrix) for table in tables]
+        self.starts = np.cumsum([0, *widths])
+        lows, highs = (
+            f.reduceat(matrix, self.starts[:-1], axis=1) for f in (np.minimum, np.maximum)
+        )
+        # Doubles give a range that is a little too wide, so that it holds the true one.
+        margin = mpq(error * (1 + len(tables)))
+        self.offset = mpq(lows.sum(axis=1).min()) - margin
+        self.scale = mpq(highs.sum(axis=1).max()) + margin - self.offset or ONE
+        # Each table starts at 0, and the first makes up for what that leaves of the offset.
+        self.shifts = lows.min(axis=0).astype(object)
+        self.shifts[0] = self.offset - sum(map(mpq, self.shifts[1:]))
+        shifts, scale = (
+            (self.shifts, self.scale) if exact else (floats(self.shifts), float(self.scale))
+        )
+        self.scaled = floats((matrix - shifts.repeat(widths)) / scale)
+        self.magnitude = float(
+            np.maximum.reduceat(np.abs(self.scaled).max(axis=0), self.starts[:-1]).sum()
+        )
+        self.error = 2 * error / float(self.scale)
+
+    def _side_by_side(self, tables: Iterable[Array]) -> Array:
+        lines = [
+            t.swapaxes(0, s.index(self.player)) for s, t in zip(self.given, tables, strict=True)
+        ]
+        return np.concatenate([line.reshape(len(line), -1) for line in lines], axis=1)
+
+    def _error(self, matrix: Array) -> float:
+        """Return how far a sum of the unscaled doubles may be from what it stands for."""
+        largest, polytope = float(np.abs(matrix).max()), self.polytope
+        error = 2 * ULPS * EPSILON * max(largest, self.reading.typical) * len(self.given)
+        if polytope.levered:
+            base = np.abs(polytope.base)
+            return (
+                error
+                * (2 + np.count_nonzero(base))
+                * float(base.sum() + 2 * polytope.steps.max() + 1)
+            )
+        return 0.0 if largest < 2**36 and np.array_equal(matrix, np.rint(matrix)) else error
+
+    def tables(self) -> Iterator[tuple[tuple[int, ...], Array, _Table]]:
+        """Yield each table's scope, its scaled doubles, and the way to its rationals."""
+        parts = zip(
+            self.given.items(),
+            self.shapes,
+            pairwise(self.starts.tolist()),
+            self.shifts,
+            strict=True,
+        )
+        for (scope, given), shape, (start, stop), shift in parts:
+            axis, swapped = scope.index(self.player), list(shape)
+            swapped[0], swapped[axis] = shape[axis], shape[0]
+            source = _Table(
+                given, self.reading, None if scope[0] else self.polytope, shift, self.scale
+            )
+            yield scope, self.scaled[:, start:stop].reshape(swapped).swapaxes(0, axis), source
 
 
 def scaled_form(game: Game) -> Form:
     """Return the form of a user's game."""
     polytope = Polytope(game)
-    order = (game.leader, *game.followers)
     sizes = (polytope.size, *(game.shape[p] for p in game.followers))
-    given = _given_tables(game, {p: seat for seat, p in enumerate(order)})
-    scopes = sorted({scope for tables in given for scope in tables})
-    size = sum(len(scope) * math.prod(sizes[p] for p in scope) for scope in scopes)
-    check_size(size // 2, "the game, with a table between the leader and each follower,")
-    tables: dict[tuple[int, ...], dict[int, _Table]] = defaultdict(dict)
-    payoffs = {scope: np.zeros((len(scope), *(sizes[p] for p in scope))) for scope in scopes}
+    given = _given_tables(game, {p: seat for seat, p in enumerate((game.leader, *game.followers))})
+    shapes = {
+        s: (len(s), *(sizes[p] for p in s)) for s in sorted({s for own in given for s in own})
+    }
+    size = sum(map(math.prod, shapes.values()))
+    if game.kind == "polymatrix":
+        check_size(size // 2, "the game, with a table between the leader and each follower,")
+    payoffs = {scope: np.zeros(shape) for scope, shape in shapes.items()}
+    sources: dict[tuple[int, ...], list[_Table | None]] = {s: [None] * len(s) for s in shapes}
     rows = []
-    for player, own in enumerate(given):
-        reading = reading_of(list(own.values()))
-        mine = {s: _Table(t, reading, polytope if s[0] == 0 else None) for s, t in own.items()}
-        axes = [scope.index(player) if player else None for scope in own]
-        grain = grain_of(list(own.values()), axes, reading)
-        error = sum(table.error() for table in mine.values())
-        exact = size <= ALWAYS_EXACT or (size <= MOST_EXACT and error > BLURRED * grain)
-        unscaled = {scope: table.unscaled(exact) for scope, table in mine.items()}
-        offset, scale, shifts = _range(unscaled, player, 0.0 if exact else error)
-        magnitude = 0.0
-        for (scope, table), shift in zip(unscaled.items(), shifts, strict=True):
-            slot = payoffs[scope][scope.index(player)]
-            slot[...] = (table - shift) / scale if exact else (table - float(shift)) / float(scale)
-            tables[scope][player] = replace(mine[scope], shift=shift, scale=scale)
-            magnitude += float(np.abs(slot).max())
+    for number, own in enumerate(given):
+        player = _Player(number, own, polytope, size)
+        for scope, scaled, source in player.tables():
+            payoffs[scope][scope.index(number)], sources[scope][scope.index(number)] = (
+                scaled,
+                source,
+            )
         # An expected payoff is a sum over each axis in turn, and then over the terms.
         operations = 8 + sum(4 + sizes[p] for p in {p for scope in own for p in scope})
-        noise = (0.0 if exact else 2 * error / float(scale)) + operations * EPSILON * magnitude
-        grain = min(grain / float(scale), 1.0)
-        rows.append((fraction(offset), fraction(scale), grain, noise, len(own)))
-    offsets, scales, grains, noises, counts = zip(*rows, strict=True)
-    # Many terms, or a simplex far larger than the polytope, make each difference a small share.
-    share = min(grain * count for grain, count in zip(grains, counts, strict=True))
-    units = Units(offsets, scales, grains, min(share, 1.0), max(*noises, 8 * EPSILON))
-    terms = (Term(s, payoffs[s], partial(_block, [tables[s].get(p) for p in s])) for s in scopes)
+        noise = player.error + operations * EPSILON * player.magnitude
+        grain = min(player.grain / float(player.scale), 1.0)
+        # Many terms make each difference a small share of the range, which is no stretch.
+        rows.append(
+            (fraction(player.offset), fraction(player.scale), grain, grain * len(own), noise)
+        )
+    offsets, scales, grains, shares, noises = zip(*rows, strict=True)
+    units = Units(offsets, scales, grains, min(*shares, 1.0), max(*noises, 8 * EPSILON))
+    terms = (Term(scope, payoffs[scope], partial(_block, sources[scope])) for scope in shapes)
     return Form(sizes, tuple(terms), units, polytope)
 
 
-def _given_tables(game: Game, seats: dict[int, int]) -> list[dict[tuple[int, ...], Array]]:
+def _given_tables(game: Game, seats: dict[int, int]) -> list[Tables]:
     """Return each player's tables by scope. Leader and follower always have one for each other."""
-    given: list[dict[tuple[int, ...], Array]] = [{} for _ in seats]
+    given: list[Tables] = [{} for _ in seats]
     for owner, axes, table in game.tables():
         moved = [seats[p] for p in axes]
-        given[seats[owner]][tuple(sorted(moved))] = table.transpose(np.argsort(moved))
+        given[seats[owner]][tuple(sorted(moved))] = table.transpose(
+            sorted(range(len(moved)), key=moved.__getitem__)
+        )
     if game.kind == "polymatrix":
         for seat, follower in enumerate(game.followers, 1):
             nothing = np.broadcast_to(0.0, (game.shape[game.leader], game.shape[follower]))
@@ -111,37 +170,24 @@ def _given_tables(game: Game, seats: dict[int, int]) -> list[dict[tuple[int, ...
     return [dict(sorted(tables.items())) for tables in given]
 
 
-def _range(tables: dict[tuple[int, ...], Any], player: int, error: float) -> tuple[Any, Any, list]:
-    """Return a player's least payoff, its range, and what to take off each table to start at 0."""
-    lines = [
-        np.moveaxis(table, scope.index(player), 0).reshape(table.shape[scope.index(player)], -1)
-        for scope, table in tables.items()
-    ]
-    margin = mpq(error * (1 + len(lines)))
-    least = mpq(np.min(sum(line.min(axis=1) for line in lines))) - margin
-    most = mpq(np.max(sum(line.max(axis=1) for line in lines))) + margin
-    shifts = [mpq(line.min()) for line in lines]
-    shifts[0] += least - sum(shifts)
-    return least, most - least or ONE, shifts
+def reading_of(matrices: list[Array]) -> Reading:
+    """Return how one player's payoffs are read, given with a row for each of its actions."""
+    return Reading(typical_size(_sample(np.hstack(matrices) if matrices[1:] else matrices[0])))
 
 
-def reading_of(tables: list[Array]) -> Reading:
-    """Return how one player's tables are read."""
-    return Reading(typical_size(np.concatenate([table.flat[:SAMPLE] for table in tables])))
+def _sample(matrix: Array) -> Array:
+    return (
+        matrix[:SAMPLE, :: 1 + matrix[:SAMPLE].size // SAMPLE] if matrix.size > SAMPLE else matrix
+    )
 
 
-def grain_of(tables: list[Array], axes: Sequence[int | None], reading: Reading) -> float:
-    """Return a small difference along these axes that is not rounding error; inf if there is none.
+def grain_of(matrix: Array, reading: Reading, own: bool) -> float:
+    """Return a small difference that is not rounding error; inf if there is none.
 
-    A follower cares for differences along its own axis, and the leader (None) for any.
+    A follower cares for differences between its ``own`` rows, and the leader for any.
     """
-    samples = []
-    for table, axis in zip(tables, axes, strict=True):
-        lines = table.flat[:SAMPLE] if axis is None else np.moveaxis(table, axis, -1)
-        width = min(lines.shape[-1], SAMPLE)
-        sample = lines[..., :width].flat[: SAMPLE // width * width]
-        samples.append(np.diff(sample.reshape(-1, width)).ravel())
-    steps = np.sort(np.abs(np.concatenate(samples)))
+    sample = _sample(matrix)
+    steps = np.sort(np.abs(np.diff(sample, axis=0) if own else np.diff(sample.ravel())), axis=None)
     steps = steps[steps > 4 * ULPS * EPSILON * reading.typical]
     return float(steps[len(steps) // 8]) if len(steps) else math.inf
 

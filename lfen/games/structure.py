@@ -39,7 +39,8 @@ def as_polymatrix(game: NormalFormGame) -> PolymatrixGame | None:
 
 def _pairwise(table: Array) -> dict[int, Array] | None:
     """Return the matrices that one player's table is the sum of, as both are read."""
-    reading = reading_of([table])
+    matrix = table.reshape(len(table), -1)
+    reading = reading_of([matrix])
     # A residual combines up to two stored payoffs per player, each a rounded sum.
     storage = 4 * table.ndim * float(np.spacing(np.abs(table).max()))
     parts = _split(table, storage)
@@ -48,7 +49,7 @@ def _pairwise(table: Array) -> dict[int, Array] | None:
     distinct = np.unique(table).tolist() if table.size <= MOST_EXACT else []
     if not (distinct and all(simple_number(x, reading.typical) is not None for x in distinct)):
         whole = np.array_equal(table, np.rint(table))
-        fine = LARGEST_RESIDUAL * grain_of([table], [0], reading)
+        fine = LARGEST_RESIDUAL * grain_of(matrix, reading, own=False)
         return _split(table, 0.0 if whole else min(storage, fine))
     exact = _split(reading(table), 0.0)
     if exact is None:

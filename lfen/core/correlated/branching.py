@@ -16,7 +16,7 @@ from lfen.core.correlated.region import Region
 from lfen.core.correlated.relaxation import Relaxation, Relaxed
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
-from lfen.core.verdict import NO_CUTOFF, Number
+from lfen.core.verdict import Number
 from lfen.games.model import Array
 from lfen.games.rational import floats
 
@@ -43,17 +43,15 @@ class BestEquilibrium:
         incumbent: Incumbent,
         relaxation: Relaxation,
         heuristic: Heuristic,
-        floor: Number = NO_CUTOFF,
     ) -> None:
-        """Regions that cannot beat ``floor`` are dropped."""
-        self.incumbent, self.relaxation, self.floor = incumbent, relaxation, floor
+        self.incumbent, self.relaxation = incumbent, relaxation
         self._heuristic = heuristic
 
     def roots(self) -> Iterator[Node]:
         yield Node(1.0, (self.relaxation.whole, None))
 
     def cutoff(self) -> Number:
-        return max(self.floor, self.incumbent.cutoff())
+        return max(self.incumbent.floor, self.incumbent.cutoff())
 
     def bound(self, node: Node, deadline: Deadline) -> tuple[Node, Relaxed]:
         region, start = node.state

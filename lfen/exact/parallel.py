@@ -1,0 +1,142 @@
+"""Runs the branch and bound on the workers.
+
+Each round deals out the most promising open nodes. A worker searches below its nodes for a slice of
+time, and returns what is left of them. The bound is tightened only once every node is back, and
+the tasks of a worker that dies are run again, so no node is ever lost.
+"""
+
+import threading
+import time
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from threadpoolctl import threadpool_limits
+
+from lfen.core.branch_and_bound import BranchAndBound, Frontier, Node, Problem
+from lfen.core.deadline import Deadline
+from lfen.core.incumbent import Incumbent
+from lfen.core.verdict import Number, Verdict
+from lfen.core.workers import Workers
+from lfen.games.form import Form
+from lfen.games.model import Array
+from lfen.oracles.cached import Query
+from lfen.oracles.evaluator import Evaluator
+from lfen.oracles.warmup import warm_up
+
+# A proof that has run this long starts the workers, and goes on alone until they are ready.
+ALONE_SECONDS = 0.4
+# A slice is this share of the time spent so far, within these bounds. Longer ones share news of
+# the incumbent later, and shorter ones spend more on sending nodes.
+SLICE_SHARE, SHORTEST, LONGEST = 0.2, 0.3, 3.0
+NODES_PER_TASK = 200
+
+# Makes a problem that writes to an evaluator's incumbent. It can be pickled.
+Builder = Callable[[Evaluator], Problem]
+
+
+@dataclass(frozen=True)
+class Task:
+    """Nodes to search below, and all that a worker needs to do so."""
+
+    proof: str
+    build: Builder
+    query: Query
+    gap: float
+    best: tuple[Array, Verdict] | None
+    floor: Number
+    nodes: list[Node]
+    seconds: float
+
+
+class Progress(NamedTuple):
+    """What a worker has to report."""
+
+    frontier: Frontier
+    nodes: int = 0
+    best: tuple[Array, Verdict] | None = None
+    evaluations: int = 0
+    cache_hits: int = 0
+    notes: tuple[str, ...] = ()
+
+
+class Tree:
+    """A ``Proof`` that searches alone at first, and on the workers once that pays.
+
+    With ``max_evaluations`` it stays alone, so that a run repeats exactly.
+    """
+
+    def __init__(
+        self, evaluator: Evaluator, build: Builder, problem: Problem | None = None
+    ) -> None:
+        """A ``problem`` that is at hand saves building one in this process."""
+        self.evaluator, self.build, self.incumbent = evaluator, build, evaluator.incumbent
+        self.search = BranchAndBound(problem or build(evaluator), self.incumbent)
+        self.seconds = 0.0
+        self._name = uuid.uuid4().hex
+
+    @property
+    def finished(self) -> bool:
+        """Whether more steps cannot help."""
+        return self.search.finished
+
+    def step(self, deadline: Deadline) -> None:
+        """Search one node here, or one slice on the workers."""
+        started, workers = time.time(), self.evaluator.workers
+        shared = workers.count > 1 and self.evaluator.left == float("inf")
+        shared = shared and self.seconds > ALONE_SECONDS and workers.ready(warm_up)
+        if shared and self.search.open >= 2 * workers.count and not self.search.at_root:
+            self._deal(workers, deadline)
+        else:
+            self.search.step(deadline)
+        self.seconds += time.time() - started
+
+    def _deal(self, workers: Workers, deadline: Deadline) -> None:
+        search, incumbent, count = self.search, self.incumbent, workers.count
+        nodes = search.give(count * NODES_PER_TASK)
+        seconds = min(max(SLICE_SHARE * self.seconds, SHORTEST), LONGEST)
+        query = replace(self.evaluator.query, deadline=deadline)
+        common = (self._name, self.build, query, incumbent.gap, incumbent.best, incumbent.floor)
+        tasks = [Task(*common, nodes[k::count], seconds) for k in range(count)]
+        for progress in workers.run(_search, tasks):
+            if progress.best is not None:
+                incumbent.offer(*progress.best, search.problem.stage)
+            incumbent.count(progress.evaluations, progress.cache_hits)
+            for note in progress.notes:
+                incumbent.note(note)
+            search.receive(progress.frontier)
+            search.nodes += progress.nodes
+        search.report()
+
+
+# The problems that each thread has built, by proof. A run has at most two.
+_local = threading.local()
+
+
+def _search(form: Form, task: Task) -> Progress:
+    deadline = task.query.deadline
+    pause = deadline.within(task.seconds)
+    if deadline.passed():
+        return Progress(Frontier(task.nodes))
+    built: dict[str, tuple[Evaluator, Problem]] = vars(_local)
+    if task.proof not in built:
+        for old in list(built)[:-1]:
+            del built[old]
+        incumbent = Incumbent(form, task.gap)
+        evaluator = Evaluator(
+            incumbent, task.query, Workers(incumbent, deadline, 1, False, None), None
+        )
+        built[task.proof] = evaluator, task.build(evaluator)
+    evaluator, problem = built[task.proof]
+    incumbent, evaluator.query = evaluator.incumbent, task.query
+    incumbent.best, incumbent.floor = task.best, task.floor
+    incumbent.evaluations = incumbent.cache_hits = 0
+    search = BranchAndBound(problem, incumbent, bounding=False, frontier=Frontier(task.nodes))
+    with threadpool_limits(1):
+        while not (search.finished or pause.passed()):
+            search.step(deadline)
+    task.query.cache.flush()
+    best = None if incumbent.best is task.best else incumbent.best
+    counts = (incumbent.evaluations, incumbent.cache_hits)
+    return Progress(search.frontier(), search.nodes, best, *counts, tuple(incumbent.notes))

@@ -1,1 +1,0 @@
-"""Small games on which floating point alone gives false answers. Each value is worked out exactly."""
