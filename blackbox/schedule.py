@@ -1,6 +1,6 @@
 """Shares a search's tasks among its stages by what they have gained."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 # Earlier gains count this much after each round.
 MEMORY = 0.8
@@ -15,15 +15,18 @@ class Schedule:
         self.priors = {name: prior / sum(priors.values()) for name, prior in priors.items()}
         self.gains, self.owed = dict.fromkeys(priors, 0.0), dict.fromkeys(priors, 0.0)
 
-    def deal(self, count: int) -> list[str]:
-        """Return the stages of the next tasks."""
+    def deal(self, count: int, resting: Collection[str] = ()) -> list[str]:
+        """Return the stages of the next tasks. Those ``resting`` get none, if others are left."""
+        priors = {n: p for n, p in self.priors.items() if n not in resting} or self.priors
         total, dealt = sum(self.gains.values()), []
-        for _ in range(count if self.priors else 0):
-            for name, prior in self.priors.items():
+        for _ in range(count if priors else 0):
+            added = 0.0
+            for name, prior in priors.items():
                 earned = self.gains[name] / total if total else prior
-                self.owed[name] += (1 - BY_GAIN) * prior + BY_GAIN * earned
-            dealt.append(max(self.owed, key=self.owed.__getitem__))
-            self.owed[dealt[-1]] -= 1
+                share = (1 - BY_GAIN) * prior + BY_GAIN * earned
+                self.owed[name], added = self.owed[name] + share, added + share
+            dealt.append(max(priors, key=self.owed.__getitem__))
+            self.owed[dealt[-1]] -= added
         return dealt
 
     def learn(self, names: list[str], gains: list[float], tolerance: float) -> None:

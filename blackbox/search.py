@@ -30,6 +30,8 @@ PRIORS = {"sampling": 6, "refinement": 1, "rbfopt": 1}
 # The most of the time that the first oracle call may take, and a last one on a guarantee.
 FIRST_SHARE, LAST_SHARE = 0.15, 0.15
 FIRST_SECONDS = 0.7
+# RBFOpt takes seconds to load, so it joins once the other stages have had this many idle rounds.
+RBFOPT_AFTER = 5
 # With more outcomes than this, the search starts from the best guarantee and not the maximin.
 MANY_OUTCOMES = 500
 # While the search is idle and a proof closes this much of the gap in a turn, its share grows.
@@ -103,6 +105,7 @@ class Search:
             self._raise_guarantee()
         evaluator, incumbent, share = self.evaluator, self.incumbent, self.options.bound_share
         idle, owed = 0, share  # seconds that the proof has coming; a long step runs up a debt
+        stalled = False
         first = True  # one task here gives a good answer sooner than workers can start
         while not (incumbent.settled or evaluator.spent):
             proving = prover is not None and not prover.finished and share > 0
@@ -124,7 +127,9 @@ class Search:
                 )
             if searching and not (incumbent.settled or evaluator.spent):
                 before = incumbent.value + incumbent.tolerance
-                names = self.schedule.deal(1 if first else self.options.tasks)
+                stalled = stalled or idle >= RBFOPT_AFTER
+                resting = () if stalled else ("rbfopt",)
+                names = self.schedule.deal(1 if first else self.options.tasks, resting)
                 evaluator.run([self._job(name) for name in names], here=first)
                 self.schedule.learn(names, evaluator.gains, incumbent.tolerance)
                 first = False

@@ -23,6 +23,7 @@ from lfen.games.model import Game, NormalFormGame
 from lfen.games.scaling import scaled_form
 from lfen.games.structure import as_polymatrix
 from lfen.methods import METHODS, choose_method
+from lfen.oracles import sparse
 from lfen.oracles.cache import Cache
 from lfen.oracles.cached import Query
 from lfen.oracles.choice import choose_oracle
@@ -61,6 +62,8 @@ class Run:
         self.form = form = scaled_form(self.solved)
         self.incumbent = Incumbent(form, settings.gap, self._report if progress else None)
         self.incumbent.started = started
+        if not any(term.payoffs[0].any() for term in form.terms if term.scope[0] == 0):
+            self.incumbent.bound = 0.0  # all outcomes pay the leader the same
         if pairwise is not None:
             self.incumbent.note(
                 "This normal-form game is a polymatrix game, and was solved as one."
@@ -87,6 +90,8 @@ class Run:
         warm_up()
         if can_bisect(form):
             warm_up_kernel()
+        if sparse.suits(form) and not form.independent:
+            sparse.warm_up_kernels()
         if time.time() - loading > COMPILING_SECONDS:
             self.incumbent.started = time.time()
         deadline = Deadline(self.incumbent.started + settings.time_limit)

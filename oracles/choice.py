@@ -10,6 +10,7 @@ from lfen.core.profiles import MOST_PROFILES, can_list
 from lfen.core.verdict import COMMITTED, NO_CUTOFF, opposite
 from lfen.games.errors import InputError
 from lfen.games.form import Form, pure
+from lfen.games.structure import pairwise_copy
 from lfen.oracles.contract import Goal, Minimum, Oracle
 from lfen.oracles.enumeration import MOST_ACTIONS, EnumerationOracle, can_enumerate
 from lfen.oracles.lopsided import on_picks, undominated_picks, widened
@@ -88,7 +89,7 @@ def own_oracle(form: Form, pure_followers: bool) -> Oracle | None:
 
 def mip_oracle(form: Form, solver: str, pure_followers: bool) -> MipOracle:
     """Return the Pyomo oracle, or say why the solver does not suit the game."""
-    solver = choose_solver(solver, not (form.pairwise or pure_followers))
+    solver = choose_solver(solver, not (pure_followers or pairwise_copy(form)))
     return MipOracle(solver, pure_followers, own_oracle(form, pure_followers))
 
 

@@ -12,10 +12,11 @@ from itertools import pairwise
 import numpy as np
 
 from lfen.core.deadline import Deadline
-from lfen.core.tolerances import TIE
+from lfen.core.tolerances import TIE, stretched
 from lfen.core.verdict import Number, plus
 from lfen.games.form import Form, Reply, distribution
 from lfen.games.rational import fraction
+from lfen.oracles import sparse
 from lfen.oracles.contract import Goal, Minimum, Oracle
 from lfen.oracles.kernels import faces
 from lfen.oracles.kernels.dominance import undominated
@@ -104,8 +105,8 @@ class EnumerationOracle(Oracle):
     title = "enumeration"
 
     def minimise(self, induced: Form, goal: Goal, deadline: Deadline) -> Minimum:
-        sparse = induced.pairwise and len(induced.terms) < math.comb(len(induced.sizes), 2)
-        groups = components(induced) if sparse else [list(induced.followers)]
+        apart = induced.pairwise and len(induced.terms) < math.comb(len(induced.sizes), 2)
+        groups = components(induced) if apart else [list(induced.followers)]
         if len(groups) == 1:
             return _worst(induced, goal, deadline)
         each = Goal(goal.resolution / len(groups))
@@ -124,6 +125,8 @@ def _worst(induced: Form, goal: Goal, deadline: Deadline) -> Minimum:
     """Walk in doubles, and settle in rational arithmetic each face that they cannot."""
     if len(induced.sizes) == 2:
         return worst_best_response(induced, goal)
+    if sparse.suits(induced) and not stretched(induced):
+        return sparse.minimise(induced, goal, deadline)
     slack = goal.resolution / 2
     rules = faces.Rules(True, float(goal.enough) - slack, slack, TIE / 100)
     walk = Walk(induced, rules, float(goal.useless) + 2 * slack + 1e-15)

@@ -50,7 +50,7 @@ class Heuristics:
         if value > self.incumbent.value and regrets.max() < NEARLY:
             self._offer(polish(form, commitment, tuple(reply), True), deadline)
         if len(commitment) > 1 or form.linear:
-            self._ascend(profile, deadline)
+            self.ascend(profile, deadline)
         if len(commitment) > 1 and self.calls % SCREEN_EVERY == 1:
             self.try_commitment(commitment, deadline)
 
@@ -63,7 +63,7 @@ class Heuristics:
         if reply is not None:
             self._offer((commitment, reply), deadline)
             if len(commitment) > 1:
-                self._ascend((commitment, *reply), deadline)
+                self.ascend((commitment, *reply), deadline)
 
     def _rationally(self, profile: tuple[Array, ...], deadline: Deadline) -> None:
         """Doubles cannot be trusted here, so solve on the supports, and ask the oracle at δ."""
@@ -77,7 +77,8 @@ class Heuristics:
                 verdict = EnumerationOracle()(self.form.at(point), False, brief, incumbent.proven)
                 incumbent.offer(point, verdict, BestEquilibrium.stage)
 
-    def _ascend(self, profile: tuple[Array, ...], deadline: Deadline) -> None:
+    def ascend(self, profile: tuple[Array, ...], deadline: Deadline) -> None:
+        """Offer the top of an ascent on a profile's supports, unless those have had one."""
         supports = (np.concatenate(profile[1:]) > TIE).tobytes()
         if supports not in self._tried and not deadline.passed():
             self._tried.add(supports)

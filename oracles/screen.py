@@ -12,6 +12,7 @@ from lfen.core.tolerances import CLEARANCE, TIE
 from lfen.core.verdict import COMMITTED, NO_CUTOFF
 from lfen.games.form import Form, Reply, distribution, pure
 from lfen.games.model import Array
+from lfen.oracles import sparse
 from lfen.oracles.enumeration import WORK_PER_CALL, Walk, can_walk
 from lfen.oracles.kernels import faces, lemke_howson, newton
 
@@ -136,6 +137,11 @@ def _worst_seen(
         seen = (keep(*found) if found else seen)._replace(work=PATHS_WORK)
     if not walkable or seen.value <= rules.enough:
         return seen
+    if sparse.suits(induced):
+        value, reply, complete, spent = sparse.estimate(
+            induced, rules.enough, useless, 5 * work, deadline
+        )
+        return Estimate(value, reply, complete, spent // 5)
     walk = Walk(induced, rules, useless)
     while not walk.done and walk.work < work:
         walk.advance(min(WORK_PER_CALL, work))

@@ -10,9 +10,10 @@ import math
 from collections.abc import Iterator
 from itertools import permutations, product
 from typing import Any
+from zlib import crc32
 
 import numpy as np
-from flint import fmpz_mpoly_ctx
+from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx
 
 from lfen.core.deadline import Deadline
 from lfen.core.verdict import Number
@@ -35,6 +36,7 @@ class CurvedCells:
     def __init__(self, form: Form) -> None:
         self.form = form
         self.ring = fmpz_mpoly_ctx.get(("d", form.sizes[0]))
+        self._rational = fmpq_mpoly_ctx.get(("d", form.sizes[0]))
         self.total = sum(self.ring.gens())
         payoffs = form.exact.terms[0].payoffs
         self.units = [math.lcm(*{int(x.denominator) for x in table.flat}) for table in payoffs]
@@ -100,13 +102,10 @@ class CurvedCells:
         pays = self._expected(0, weights)
         mass = self.units[0] * math.prod(sum(own.values()) for own in weights.values())
         shared = pays.gcd(mass)
-        if (mass / shared).is_constant():
-            top, bottom = pays / shared, int((mass / shared).leading_coefficient())
-            cap = vector(
-                [
-                    ONE * int(top(*corner)) / bottom
-                    for corner in np.eye(len(point), dtype=int).tolist()
-                ]
+        leveled = not (mass / shared).is_constant()
+        if not leveled:
+            cap = vector(_coefficients(pays / shared)) * (
+                ONE / int((mass / shared).leading_coefficient())
             )
         elif math.isfinite(level):
             top, bottom = level.as_integer_ratio()
@@ -114,29 +113,34 @@ class CurvedCells:
             cap = np.full(len(point), ONE * top / bottom)
         else:
             return None
-        factors = {}
+        rows: dict[tuple[int, ...], Row] = {}
+        curves: dict[Curve, None] = {}
         for condition in conditions:
-            if condition(*point) < 0:
+            family = crc32(str(pays).encode()) if leveled and condition is conditions[-1] else None
+            if _never_negative(condition):
+                continue
+            if condition(*point) <= 0:
                 return None
-            for factor in () if _never_negative(condition) else condition.factor()[1]:
-                if not (factor[1] % 2 == 0 or _never_negative(factor[0])):
-                    sign = factor[0](*point)
-                    if sign == 0 or condition(*point) == 0:
-                        return None
-                    signed = factor[0] if sign > 0 else -factor[0]
-                    factors[tuple((powers, int(c)) for powers, c in signed.terms())] = signed
-        if any(not fits(len(point), p.total_degree()) for p in factors.values()):
-            return None
-        corners = np.eye(len(point), dtype=int).tolist()
-        rows = [
-            Row.of(int(p(*c)) for c in corners) for p in factors.values() if p.total_degree() == 1
-        ]
-        curves = [
-            Curve(tuple((tuple(map(int, e)), c) for e, c in terms))
-            for terms, p in factors.items()
-            if p.total_degree() > 1
-        ]
-        return Cell((frozenset(factors), tuple(cap)), rows, Cap.of(cap), tuple(curves))
+            for factor in self._signed_factors(condition, point):
+                if factor.total_degree() == 1:
+                    row = Row.of(_coefficients(factor))
+                    rows[row.whole] = row
+                elif fits(len(point), factor.total_degree()):
+                    terms = tuple((tuple(map(int, e)), int(c)) for e, c in factor.terms())
+                    curves[Curve(terms, family)] = None
+                else:
+                    return None
+        key = (frozenset([*rows, *curves]), tuple(cap))
+        return Cell(key, list(rows.values()), Cap.of(cap), tuple(curves))
+
+    def _signed_factors(self, condition: Polynomial, point: list[int]) -> Iterator[Polynomial]:
+        """Yield the irreducible factors that can change its sign, each positive at the point."""
+        # Over the integers, python-flint overflows when it sorts factors with large coefficients.
+        for factor, power in self._rational.from_dict(condition.to_dict()).factor()[1]:
+            unit = math.lcm(*(int(c.denominator) for c in factor.coeffs()))
+            whole = self.ring.from_dict({e: (c * unit).numerator for e, c in factor.terms()})
+            if power % 2 and not _never_negative(whole):
+                yield whole if whole(*point) > 0 else -whole
 
     def _regret(self, follower: int, action: int, weights: Weights) -> Polynomial:
         """Return a positive multiple of what an action loses against the follower's first."""
@@ -185,6 +189,10 @@ def _coprime(line: list[Polynomial]) -> list[Polynomial]:
     for entry in line[1:]:
         shared = shared.gcd(entry)
     return [entry / shared for entry in line]
+
+
+def _coefficients(linear: Polynomial) -> list[int]:
+    return [int(linear(*corner)) for corner in np.eye(linear.context().nvars(), dtype=int).tolist()]
 
 
 def _never_negative(polynomial: Polynomial) -> bool:

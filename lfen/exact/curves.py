@@ -1,7 +1,7 @@
 """Polynomial conditions on the commitment, and linear cuts that they imply on a box."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import combinations_with_replacement
 
@@ -16,15 +16,20 @@ MOST_ENTRIES = 120_000
 
 @dataclass(frozen=True)
 class Curve:
-    """``p(δ) > 0``, for a homogeneous polynomial given as pairs of exponents and an integer."""
+    """``p(δ) > 0``, for a homogeneous polynomial given as pairs of exponents and an integer.
+
+    Curves that say that one equilibrium pays more than some level share a ``family``. Levels only
+    rise, so the latest implies the others.
+    """
 
     terms: tuple[tuple[tuple[int, ...], int], ...]
+    family: int | None = field(default=None, compare=False)
 
     def __neg__(self) -> "Curve":
-        return Curve(tuple((powers, -weight) for powers, weight in self.terms))
+        return Curve(tuple((powers, -weight) for powers, weight in self.terms), self.family)
 
-    def __reduce__(self) -> tuple[type, tuple[object]]:
-        return Curve, (self.terms,)  # without the tensor
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Curve, (self.terms, self.family)  # without the tensor
 
     @cached_property
     def tensor(self) -> Array:

@@ -8,6 +8,7 @@ from lfen.core.incumbent import Incumbent
 from lfen.core.polish import polish
 from lfen.core.tolerances import FEASIBILITY
 from lfen.games.form import Form, Reply
+from lfen.games.structure import pairwise_copy
 from lfen.oracles.mip.isolation import GRACE, run_isolated
 
 # The solver's share of the gap. The rest covers the step from its solution to an exact one.
@@ -36,7 +37,7 @@ class Problem:
 
 def is_nonlinear(form: Form, number: int, pure_leader: bool) -> bool:
     """Return whether the model needs a nonconvex solver. Only O-PM-LPFM-III is an MILP."""
-    return not (number == 3 and pure_leader and form.pairwise)
+    return not (number == 3 and pure_leader and pairwise_copy(form))
 
 
 def solve_formulation(
@@ -59,7 +60,13 @@ def solve_formulation(
 
     feasibility = min(max(incumbent.gap / BELOW_GAP, FEASIBILITY), USUAL_FEASIBILITY)
     problem = Problem(
-        form.stripped(), number, pure_leader, solver, deadline, feasibility, *_gaps(incumbent)
+        pairwise_copy(form) or form.stripped(),
+        number,
+        pure_leader,
+        solver,
+        deadline,
+        feasibility,
+        *_gaps(incumbent),
     )
     run_isolated("lfen.exact.formulation_models:solve", (problem,), deadline, keep)
     return min(bounds)

@@ -7,13 +7,14 @@ from multiprocessing import parent_process
 
 import numpy as np
 
-from lfen.core.branch_and_bound import BranchAndBound
+from lfen.core.branch_and_bound import BranchAndBound, Problem
 from lfen.core.correlated.branching import BestEquilibrium
 from lfen.core.correlated.relaxation import Relaxation
 from lfen.core.deadline import Deadline
 from lfen.core.feasible import projected
 from lfen.core.incumbent import Incumbent
 from lfen.core.profiles import can_list
+from lfen.exact.network import Network, is_network
 from lfen.exact.pure_profiles import PureProfiles
 from lfen.games.form import pure
 from lfen.games.model import Array
@@ -30,9 +31,11 @@ FIRST_NODES, FIRST_SECONDS, SAMPLING_SHARE = 50, 1.0, 0.12
 
 def best_equilibrium(
     evaluator: Evaluator, seed: int, relaxation: Relaxation | None = None
-) -> BestEquilibrium:
+) -> Problem:
     """Return the optimistic problem, with its heuristics."""
     incumbent = evaluator.incumbent
+    if is_network(incumbent.form):
+        return Network(evaluator)
     timed = evaluator.left == float("inf")  # else a run must repeat exactly
     heuristics = Sampling(incumbent, seed) if timed else Heuristics(incumbent)
     return BestEquilibrium(incumbent, relaxation or Relaxation(incumbent.form), heuristics)

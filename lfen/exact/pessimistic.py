@@ -28,7 +28,7 @@ from lfen.core.verdict import Number, plus
 from lfen.exact.cells import Cap, Cell, PolymatrixCells, pure_cell
 from lfen.exact.curved_cells import CurvedCells
 from lfen.exact.pieces import Peak, Piece
-from lfen.exact.points import generic_points, inner_point
+from lfen.exact.points import generic_points, inner_point, meets_curves
 from lfen.games.form import Form, Reply
 from lfen.games.model import Array
 from lfen.games.rational import dyadic, floats
@@ -99,7 +99,7 @@ class WorstEquilibrium:
     def bound(self, node: Node, deadline: Deadline) -> tuple[Node, Relaxations | None]:
         part: Part = node.state
         if part.piece.curves:
-            piece = part.piece.tightened(deadline)
+            piece = part.piece.tightened(self.form.limited, deadline)
             if piece is None:
                 return Node(-math.inf, part), None
             part = Part(piece, part.region)
@@ -126,7 +126,9 @@ class WorstEquilibrium:
         part, regions = node.state, []
         unexplained: list[Array] = []
         piece, peak, correlated = part.piece, relaxed.peak, relaxed.correlated
-        if self.relaxation and correlated:
+        # Outside the curves, a relaxed solution needs a smaller piece and not a smaller region.
+        inside = correlated and all(meets_curves(piece, floats(x)) for x in correlated.profile[:1])
+        if self.relaxation and correlated and inside:
             regions = split(self.relaxation, part.region, correlated)
         for point in self._points(piece, relaxed, unexplained, deadline):
             for reply in self._bad_replies(piece, point, node.bound, deadline):
@@ -144,6 +146,12 @@ class WorstEquilibrium:
             if node.bound <= self.cutoff():
                 return [part]
             deadline.check()
+        if (
+            piece.rational
+            and (cap := self._at_point(piece, deadline))
+            and cap.exact[0] < node.bound
+        ):
+            return [replace(part, piece=replace(piece, caps=(*piece.caps, cap)))]
         pieces = None
         if peak.hyperplane is not None:
             pieces = piece.halves(peak.hyperplane, deadline)
@@ -226,6 +234,14 @@ class WorstEquilibrium:
     @cached_property
     def _curved_cells(self) -> CurvedCells:
         return CurvedCells(self.form)
+
+    def _at_point(self, piece: Piece, deadline: Deadline) -> Cap | None:
+        """Return the oracle's own bound as a cap, if the piece is a single commitment."""
+        axes, first = np.eye(piece.size), piece.corner(np.zeros(piece.size), deadline)
+        if first is None or any((piece.corner(axis, deadline) != first).any() for axis in axes):
+            return None
+        high = self.evaluate(first, self.incumbent.proven, STAGE, deadline).high
+        return Cap.of(np.full(piece.size, mpq(max(high, 0))))
 
     def _lasting(self, piece: Piece, reply: Reply, deadline: Deadline) -> Cap | None:
         """Return a cap below the cutoff, if an equilibrium provably lasts on the whole piece."""

@@ -14,6 +14,7 @@ from lfen.core.tolerances import PIVOT
 from lfen.core.verdict import Number
 from lfen.exact.cells import Cap, Cell
 from lfen.exact.curves import Curve, cuts
+from lfen.exact.products import products
 from lfen.exact.rows import Row
 from lfen.games.form import EPSILON, Form
 from lfen.games.model import Array
@@ -21,8 +22,12 @@ from lfen.games.rational import ONE, dyadic, floats, fraction
 
 # Entries that the LP over products of probabilities may have, in doubles and in rationals.
 MOST_ENTRIES, MOST_RATIONAL = 400_000, 20_000
-# A piece whose box is narrower than this is not halved.
-NARROWEST = 1e-14
+# A piece whose box is narrower than this is not halved: in doubles, and in rationals.
+NARROWEST = {False: 1e-8, True: 1e-13}
+# Cuts from curves are added up to this many at a time, if they reach this far into the box.
+MOST_CUTS, WORTHWHILE = 3, 0.03
+# The most leader actions at which products of conditions are tried.
+MOST_MULTIPLIED = 4
 
 
 class Peak(NamedTuple):
@@ -92,7 +97,8 @@ class Piece:
             return
         for curve in cell.curves:
             if curve not in inside.curves:
-                yield replace(inside, curves=(*inside.curves, -curve))
+                others = (c for c in inside.curves if c.family is None or c.family != curve.family)
+                yield replace(inside, curves=(*others, -curve))
                 if -curve in inside.curves:
                     return
                 inside = replace(inside, curves=(*inside.curves, curve))
@@ -193,32 +199,59 @@ class Piece:
         )
         return np.clip(-low * (1 - EPSILON), 0.0, 1.0), np.clip(high * (1 + EPSILON), 0.0, 1.0)
 
-    def tightened(self, deadline: Deadline) -> "Piece | None":
-        """Add the cuts that the curves imply, and drop what cannot bind. Return None if empty."""
+    def tightened(self, limited: bool, deadline: Deadline) -> "Piece | None":
+        """Add the cuts that the curves imply, and drop what cannot bind. Return None if empty.
+
+        Unless the leader is ``limited``, commitments on any one hyperplane do not count.
+        """
         low, high = self.box(deadline)
         slack = np.minimum(self.matrix * low, self.matrix * high).sum(axis=1)
         slack = np.maximum(slack, self.matrix @ low + (1 - low.sum()) * self.matrix.min(axis=1))
-        kept = (slack <= 1e-13).nonzero()[0].tolist()
-        rows, strict, curves = [self.rows[k] for k in kept], [self.strict[k] for k in kept], []
+        kept, curves, deep = (slack <= 1e-13).nonzero()[0].tolist(), [], []
         for curve in self.curves:
             if (found := cuts(curve, low, high)) is not None:
                 curves.append(curve)
                 for cut in found:
-                    # A shallow cut is not worth its row.
-                    depth = -lp.maximise(-cut[None] / np.abs(cut).max(), self.matrix)[0]
-                    if (
-                        depth < -0.05 * (high - low).max() * np.ptp(cut) / np.abs(cut).max()
-                        or cut.max() < 0
-                    ):
-                        rows.append(Row.of(cut.tolist()))
-                        strict.append(False)
-        piece = replace(self, rows=tuple(rows), strict=tuple(strict), curves=tuple(curves))
-        return None if len(rows) > len(kept) and piece.is_empty(deadline) else piece
+                    if cut.max() <= 0:
+                        return None
+                    depth = lp.maximise(-cut[None] / np.abs(cut).max(), self.matrix)[0]
+                    if depth > WORTHWHILE * (high - low).max() + 10 * PIVOT:
+                        deep.append((-depth, cut.tolist()))
+        added = [Row.of(cut) for _, cut in sorted(deep)[:MOST_CUTS]]
+        piece = replace(
+            self,
+            rows=(*(self.rows[k] for k in kept), *added),
+            strict=(*(self.strict[k] for k in kept), *[False] * len(added)),
+            curves=tuple(curves),
+        )
+        if (added and piece.is_empty(deadline)) or (
+            curves and piece._contradictory(limited, low, deadline)
+        ):
+            return None
+        return piece
+
+    def _contradictory(self, limited: bool, low: Array, deadline: Deadline) -> bool:
+        """Return whether products of the conditions prove that the curves leave nothing."""
+        if self.size > MOST_MULTIPLIED:
+            return False
+        axes = [Row.of(axis) for axis in np.eye(self.size, dtype=int)[low == 0].tolist()]
+        facets = [
+            k
+            for k, row in enumerate(self.rows)
+            if lp.maximise(-row.near[None], np.delete(self.matrix, k, 0))[0] > -PIVOT
+        ]
+        rows = [*axes, *(self.rows[k] for k in facets)]
+        strict = [not limited] * len(axes) + [self.strict[k] or not limited for k in facets]
+        lifted, firm = products(rows, strict, self.curves, deadline) if rows else ([], [])
+        if not lifted:
+            return False
+        top = Cap.of(np.full(len(lifted[0].whole), ONE))
+        return Piece(tuple(lifted), tuple(firm), (top,)).is_empty(deadline)
 
     def bisected(self, deadline: Deadline) -> list["Piece"] | None:
         """Return the halves across the widest probability, or None if the piece is a point."""
         low, high = self.box(deadline)
         widest = int((high - low).argmax())
-        if high[widest] - low[widest] < NARROWEST:
+        if high[widest] - low[widest] < NARROWEST[self.rational]:
             return None
         return self.halves(np.eye(self.size)[widest] - (low + high)[widest] / 2, deadline)

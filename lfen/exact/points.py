@@ -24,7 +24,7 @@ def inner_point(
     if not piece.rational:
         return _projected(piece, distribution(near), incumbent.margin)
     near = exact_strategy(distribution(near))
-    if piece.curves and not _meets_curves(piece, floats(near)):
+    if piece.curves and not meets_curves(piece, floats(near)):
         moved = _projected(piece, floats(near), 0.0)
         if moved is None:
             return None
@@ -61,7 +61,7 @@ def generic_points(
     )
     inside = inside @ np.array(corners)
     for point in (near + (inside - near) / 1000, inside):
-        if _meets_curves(piece, floats(point)):
+        if meets_curves(piece, floats(point)):
             yield point
 
 
@@ -84,5 +84,6 @@ def _projected(piece: Piece, point: Array, margin: float) -> Array | None:
     return None
 
 
-def _meets_curves(piece: Piece, point: Array) -> bool:
+def meets_curves(piece: Piece, point: Array) -> bool:
+    """Return whether a commitment seems to meet every curve of a piece."""
     return all(curve.tangent(point) @ point > 0 for curve in piece.curves)

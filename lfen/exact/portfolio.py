@@ -11,6 +11,7 @@ from lfen.core.correlated.relaxation import Relaxation
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.lp import nearest
+from lfen.exact.network import is_network
 from lfen.exact.optimistic import best_equilibrium
 from lfen.exact.parallel import Tree
 from lfen.exact.pessimistic import WorstEquilibrium, can_split
@@ -26,7 +27,9 @@ OPTIMISTIC_SHARE, HEAD_START = 0.3, 10
 def worst_equilibrium(
     evaluator: Evaluator, relaxation: Relaxation | None = None
 ) -> WorstEquilibrium:
-    """Return the pessimistic problem for mixed followers."""
+    """Return the pessimistic problem for mixed followers. In a network, cells bound it best."""
+    if is_network(evaluator.incumbent.form):
+        return WorstEquilibrium(evaluator, None)
     return WorstEquilibrium(evaluator, relaxation or Relaxation(evaluator.incumbent.form))
 
 

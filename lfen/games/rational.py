@@ -88,7 +88,8 @@ class Reading(dict[float, Any]):
 def typical_size(payoffs: NDArray[np.float64]) -> float:
     """Return the median of a sample's distinct magnitudes, which a penalty does not move."""
     sizes = np.unique(np.abs(payoffs))
-    return float(sizes[(len(sizes) - 1) // 2 if len(sizes) > 2 else -1])
+    sizes = sizes[sizes > 1e-13 * min(sizes[-1], 1e3)]  # neither does what is left of a zero
+    return float(sizes[(len(sizes) - 1) // 2]) if len(sizes) else 0.0
 
 
 def vector(numbers: list[Any]) -> Exact:

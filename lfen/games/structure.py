@@ -1,7 +1,11 @@
 """Recognising a normal-form game that is a polymatrix game written out in full."""
 
+import itertools
+from dataclasses import replace
+
 import numpy as np
 
+from lfen.games.form import Form, Term
 from lfen.games.leader import Position
 from lfen.games.model import LARGEST_PAYOFF, Array, NormalFormGame, PolymatrixGame
 from lfen.games.rational import floats, simple_number
@@ -10,6 +14,8 @@ from lfen.games.scaling import MOST_EXACT, grain_of, reading_of
 # Results of floating-point sums may miss being pairwise by their rounding, if that is no more than
 # this share of a typical small difference. Typed numbers must be pairwise exactly.
 LARGEST_RESIDUAL = 1e-8
+# As a share of a player's range, a residual that no solver notices.
+SOLVER_RESIDUAL = 1e-10
 
 
 def as_polymatrix(game: NormalFormGame) -> PolymatrixGame | None:
@@ -78,3 +84,24 @@ def _split(table: Array, tolerance: float) -> dict[int, Array] | None:
     parts[first] = table[:, *(slice(None) if k == first else 0 for k in others)]
     representable = all(np.abs(part).max() <= LARGEST_PAYOFF for part in parts.values())
     return parts if representable and np.abs(residual).max() <= tolerance else None
+
+
+def pairwise_copy(form: Form) -> Form | None:
+    """Return doubles in polymatrix form that are within a linear solver's tolerance of a game's.
+
+    Such a solver can then propose answers, which are proven in the true game.
+    """
+    if form.pairwise:
+        return form.stripped()
+    pairs = itertools.combinations(range(len(form.sizes)), 2)
+    payoffs = {(i, j): np.zeros((2, form.sizes[i], form.sizes[j])) for i, j in pairs}
+    for player, table in enumerate(form.terms[0].payoffs):
+        parts = _split(np.moveaxis(table, player, 0), SOLVER_RESIDUAL)
+        if parts is None:
+            return None
+        for k, matrix in parts.items():
+            if k < player:
+                payoffs[k, player][1] = matrix.T
+            else:
+                payoffs[player, k + 1][0] = matrix
+    return replace(form, terms=tuple(Term.rational(*pair) for pair in payoffs.items()))

@@ -92,41 +92,44 @@ def enclose_vertex(
         if marks[i] != ZERO:
             support[count], count = i, count + 1
     size = count + len(starts) - 1
-    error = _solve(game, support[:count], size, work)
-    if not error < 1e-3:
+    if not _solve(game, support[:count], size, work):
         return -np.inf, np.inf
-    solution, low, slope = work[1, :, 0], 0.0, 0.0
+    solution, errors, low, width = work[1, :, 0], work[1, :, 1], 0.0, 0.0
     for i in range(n):
         point[i] = 0.0
     strict = True
     for k in range(count):
-        if solution[k] < -error:
+        if solution[k] < -errors[k]:
             return np.inf, np.inf
-        point[support[k]], strict = solution[k], strict and solution[k] > error
+        point[support[k]], strict = solution[k], strict and solution[k] > errors[k]
     for f in range(len(starts) - 1):
         for i in range(starts[f], starts[f + 1]):
             if marks[i] == ZERO:
-                regret = solution[count + f] - game.base[i]
-                for j in support[:count]:
-                    regret -= game.cross[i, j] * point[j]
-                margin = 2 * (size * error + game.noise)
+                regret, margin = solution[count + f] - game.base[i], errors[count + f] + game.noise
+                for k in range(count):
+                    regret -= game.cross[i, support[k]] * solution[k]
+                    margin += game.cross[i, support[k]] * errors[k]
+                margin *= 2
                 if regret < -margin:
                     return np.inf, np.inf
                 strict = strict and regret > margin
-    for i in support[:count]:
-        low, slope = low + point[i] * game.cost[i], slope + abs(game.cost[i])
-        for j in support[:count]:
-            low += point[i] * game.joint[i, j] * point[j]
-            slope += game.joint[i, j] * (abs(point[i]) + abs(point[j]) + error)
-    width = 1.01 * slope * error + game.noise
+    for k in range(count):
+        i = support[k]
+        low, width = low + point[i] * game.cost[i], width + abs(game.cost[i]) * errors[k]
+        for other in range(count):
+            joint = game.joint[i, support[other]]
+            low += point[i] * joint * solution[other]
+            width += joint * (errors[k] + errors[other])
+    width = 1.01 * width + 2 * game.noise
     return low - width, low + width if strict else np.inf
 
 
 @inner
-def _solve(game: Linear, support: Indices, size: int, work: Array) -> float:
+def _solve(game: Linear, support: Indices, size: int, work: Array) -> bool:
     """Solve for the support's probabilities and the best payoffs, into ``work[1, :, 0]``.
 
-    Return a bound on the error, which is ``|R r| / (1 - |I - R A|)`` for any inverse R of A.
+    Return whether ``work[1, :, 1]`` bounds the errors e, by ``e <= |R| r + |I - R A| e`` for the
+    residual r and any approximate inverse R of the matrix A.
     """
     matrix, scratch, inverse, count = work[0], work[1], work[2], len(support)
     for r in range(size):
@@ -149,7 +152,7 @@ def _solve(game: Linear, support: Indices, size: int, work: Array) -> float:
             if abs(scratch[r, column]) > abs(scratch[top, column]):
                 top = r
         if abs(scratch[top, column]) < 1e-13:
-            return np.inf
+            return False
         scale = 1.0 / scratch[top, column]
         for c in range(size):
             first, second = scratch[top, c] * scale, inverse[top, c] * scale
@@ -175,13 +178,17 @@ def _solve(game: Linear, support: Indices, size: int, work: Array) -> float:
         off = 0.0
         for c in range(size):
             off += abs(work[2, size, c])
-        length, norm, defect = max(length, abs(scratch[r, 0])), max(norm, total), max(defect, off)
+        scratch[r, 1], norm, defect = total, max(norm, total), max(defect, off)
+        length += max(-scratch[r, 0], 0.0) if r < count else 0.0
     for r in range(size):
         level = -matrix[r, size]
         for c in range(size):
             level += matrix[r, c] * scratch[c, 0]
         residual = max(residual, abs(level))
+    # The noise holds for a distribution, and negative entries add to it.
+    residual += game.noise * (2 + 4 * length)
     defect += norm * size * (game.noise + size * EPSILON)
-    if not (defect < 0.5 and length < 1e3):
-        return np.inf
-    return 2.1 * norm * (residual + max(length, 1.0) * size * game.noise)
+    largest = 2.1 * norm * residual
+    for r in range(size):
+        scratch[r, 1] = 1.01 * scratch[r, 1] * residual + defect * largest
+    return defect < 0.5 and largest < 1e-3 and length < 1e3

@@ -9,6 +9,7 @@ from lfen.core.deadline import Deadline
 from lfen.core.tolerances import SOLVER_GAP
 from lfen.core.verdict import COMMITTED, SOLVER
 from lfen.games.form import Form
+from lfen.games.structure import pairwise_copy
 from lfen.oracles.contract import Goal, Minimum, Oracle
 from lfen.oracles.mip.isolation import run_isolated
 
@@ -69,6 +70,12 @@ class MipOracle(Oracle):
     def solve(self, induced: Form, goal: Goal, deadline: Deadline) -> Minimum:
         """Return the solver's own answer, which holds only to its tolerances."""
         found = [Minimum(-math.inf, rests_on=SOLVER)]
-        arguments = (self.solver, self.pure_followers, induced.stripped(), goal, deadline)
+        arguments = (
+            self.solver,
+            self.pure_followers,
+            pairwise_copy(induced) or induced.stripped(),
+            goal,
+            deadline,
+        )
         run_isolated("lfen.oracles.mip.model:minimise_cost", arguments, deadline, found.append)
         return found[-1]
