@@ -36,6 +36,8 @@ RBFOPT_AFTER = 5
 MANY_OUTCOMES = 500
 # While the search is idle and a proof closes this much of the gap in a turn, its share grows.
 GAINING, GAINING_SHARE = 0.02, 0.8
+# It grows less if the gap is merely small.
+NEAR, NEAR_SHARE = 0.1, 0.5
 # With max_evaluations, a proof's share is counted in steps, so that runs repeat exactly.
 STEPS_PER_ROUND = 400
 
@@ -104,7 +106,10 @@ class Search:
         if self.guaranteeing:
             self._raise_guarantee()
         evaluator, incumbent, share = self.evaluator, self.incumbent, self.options.bound_share
-        idle, owed = 0, share  # seconds that the proof has coming; a long step runs up a debt
+        idle, owed = (
+            0,
+            min(0.5, 3 * share),
+        )  # seconds that the proof has coming; a long step runs up a debt
         stalled = False
         first = True  # one task here gives a good answer sooner than workers can start
         while not (incumbent.settled or evaluator.spent):
@@ -120,11 +125,13 @@ class Search:
             ):
                 self._prove(prover, owed if searching else 1.0, share)
                 owed, started = owed - (time.time() - started), time.time()
-                gaining = bound - incumbent.bound > GAINING * (bound - incumbent.value)
-                share = max(
-                    self.options.bound_share,
-                    min(2 * share, GAINING_SHARE) if gaining and idle else share / 2,
+                gap = float(incumbent.bound) - incumbent.value
+                most = (
+                    GAINING_SHARE
+                    if bound - incumbent.bound > GAINING * gap
+                    else NEAR_SHARE * (gap < NEAR)
                 )
+                share = max(self.options.bound_share, min(2 * share, most) if idle else share / 2)
             if searching and not (incumbent.settled or evaluator.spent):
                 before = incumbent.value + incumbent.tolerance
                 stalled = stalled or idle >= RBFOPT_AFTER

@@ -20,6 +20,8 @@ OFF, AT_LEAST, EQUAL = 0, 1, 2
 # Entries that a tableau may hold, and that one solve may touch, which takes about a second.
 MOST_ENTRIES, MOST_WORK = 20_000_000, 2_000_000_000
 NUDGE = 1e-10
+# How a broken row, scaled to entries of about 1, counts beside a negative probability.
+LAZY = 0.3
 
 
 class Program(NamedTuple):
@@ -97,6 +99,7 @@ def solve_program(
     width = columns = _plant(program, table, basic, nonbasic)
     if width == 0:
         return -np.inf, False
+    by_column, levels = _by_column(program), np.empty(count)
     height, solved, work = FIRST_ROW + groups, False, 0
     for _ in range(100 + 20 * min(count, size)):
         for c in range(1, width):
@@ -107,8 +110,10 @@ def solve_program(
             place[basic[r]], x[basic[r]] = r, table[r, 0]
             if -table[r, 0] > worst:
                 row, worst = r, -table[r, 0]
-        broken, sign = _most_broken(program, x, worst)
-        work += height * width + program.starts[count]
+        broken, sign = _most_broken(
+            program, by_column, basic[FIRST_ROW:height], x, worst * (row > 0), levels
+        )
+        work += height * width + count + program.starts[count] * height // width
         solved = row == 0 and broken < 0
         if solved or -table[COST, 0] < cutoff - 1e-9 or height == room or work > MOST_WORK:
             break
@@ -201,18 +206,50 @@ def _plant(program: Program, table: Array, basic: Indices, nonbasic: Indices) ->
     return width
 
 
+@kernel
+def _by_column(program: Program) -> tuple[Indices, Indices, Array, Array]:
+    """Return the rows' entries by column, and a weight for each row that offsets its length."""
+    size, count = len(program.objective) + 1, len(program.senses)
+    starts, rows = np.zeros(size + 2, np.int64), np.empty(program.starts[count], np.int64)
+    values, weights = np.empty(len(rows)), np.empty(count)
+    for k in range(len(rows)):
+        starts[program.indices[k] + 2] += 1
+    for j in range(size):
+        starts[j + 2] += starts[j + 1]
+    for r in range(count):
+        length = 0.0
+        for k in range(program.starts[r], program.starts[r + 1]):
+            at = starts[program.indices[k] + 1]
+            rows[at], values[at], length = r, program.values[k], length + program.values[k] ** 2
+            starts[program.indices[k] + 1] += 1
+        weights[r] = LAZY / np.sqrt(
+            length / (program.starts[r + 1] - program.starts[r] + 1e-9) + 1e-6
+        )
+    return starts, rows, values, weights
+
+
 @inner
-def _most_broken(program: Program, x: Array, worst: float) -> tuple[int, float]:
+def _most_broken(
+    program: Program,
+    columns: tuple[Indices, Indices, Array, Array],
+    basic: Indices,
+    x: Array,
+    worst: float,
+    levels: Array,
+) -> tuple[int, float]:
     """Return the row that is broken by most, if by more than ``worst``, and the way to mend it."""
-    broken, sign = -1, 1.0
-    for r in range(len(program.senses)):
-        if program.senses[r] != OFF:
-            level = program.constants[r]
-            for k in range(program.starts[r], program.starts[r + 1]):
-                level += program.values[k] * x[program.indices[k]]
-            if -level > worst or (level > worst and program.senses[r] == EQUAL):
-                broken, worst, sign = r, abs(level), -1.0 if level > 0 else 1.0
-    return broken, sign
+    starts, rows, values, weights = columns
+    for r in range(len(levels)):
+        levels[r] = program.constants[r]
+    for j in basic:
+        for k in range(starts[j], starts[j + 1]):
+            levels[rows[k]] += values[k] * x[j]
+    broken = -1
+    for r in range(len(levels)):
+        excess = abs(levels[r]) if program.senses[r] == EQUAL else -levels[r]
+        if excess > PIVOT and excess * weights[r] > worst and program.senses[r] != OFF:
+            broken, worst = r, excess * weights[r]
+    return broken, -1.0 if broken >= 0 and levels[broken] > 0 else 1.0
 
 
 @inner

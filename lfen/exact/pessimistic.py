@@ -8,10 +8,10 @@ With mixed followers the worst case is lower semicontinuous, so its supremum ove
 of commitments is the supremum over all. Borders between cells can then be left out.
 """
 
-import math
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from gmpy2 import mpq
@@ -27,6 +27,7 @@ from lfen.core.tolerances import TIE, stretched
 from lfen.core.verdict import Number, plus
 from lfen.exact.cells import Cap, Cell, PolymatrixCells, pure_cell
 from lfen.exact.curved_cells import CurvedCells
+from lfen.exact.inner_cells import inner_cell, inner_key
 from lfen.exact.pieces import Peak, Piece
 from lfen.exact.points import generic_points, inner_point, meets_curves
 from lfen.games.form import Form, Reply
@@ -41,6 +42,9 @@ STAGE = "pessimistic proof"
 MOST_ROWS = 700
 # Entries of one cell's rows, and payoffs of a game whose mixed cells are worked out.
 MOST_CELL_ENTRIES, MOST_PAYOFFS = 100_000, 400_000
+# Curves cut little from a large piece of many dimensions. So a support first gets this many
+# polyhedra inside its curved cell, for each leader action past the third.
+INNER_TURNS = 2
 
 
 def can_split(form: Form) -> bool:
@@ -55,6 +59,7 @@ class Part:
     piece: Piece
     region: Region | None = None
     start: Start | None = None
+    halved: bool = False
 
 
 @dataclass(frozen=True)
@@ -98,10 +103,10 @@ class WorstEquilibrium:
 
     def bound(self, node: Node, deadline: Deadline) -> tuple[Node, Relaxations | None]:
         part: Part = node.state
-        if part.piece.curves:
-            piece = part.piece.tightened(self.form.limited, deadline)
+        if part.piece.curves or part.halved:
+            piece = part.piece.above(self.cutoff()).tightened(self.form.limited, deadline)
             if piece is None:
-                return Node(-math.inf, part), None
+                return Node(self.cutoff(), part), None
             part = Part(piece, part.region)
         peak, relaxed = part.piece.peak(deadline), None
         bound = min(node.bound, peak.bound)
@@ -132,10 +137,14 @@ class WorstEquilibrium:
             regions = split(self.relaxation, part.region, correlated)
         for point in self._points(piece, relaxed, unexplained, deadline):
             for reply in self._bad_replies(piece, point, node.bound, deadline):
-                mixed = bool(np.count_nonzero(np.concatenate(reply)) > len(reply))
-                if mixed and regions and not self.form.pairwise and self._spurious(point, deadline):
-                    return [replace(part, region=region) for region in regions]
-                cell = self._cell(point, reply, mixed, deadline)
+                mixed = _is_mixed(reply)
+                if (
+                    mixed
+                    and not self.form.pairwise
+                    and (parts := self._by_best(part, point, regions, deadline)) is not None
+                ):
+                    return parts
+                cell = self._cell(piece, point, reply, deadline)
                 if cell is not None and cell.key not in piece.cells:
                     return [
                         replace(part, piece=p) for p in piece.split(cell, self.generic, deadline)
@@ -156,7 +165,7 @@ class WorstEquilibrium:
         if peak.hyperplane is not None:
             pieces = piece.halves(peak.hyperplane, deadline)
         elif piece.curves or (unexplained and not self.form.only_pure(self.pure_followers)):
-            pieces = piece.bisected(deadline)
+            pieces, part = piece.bisected(deadline), replace(part, halved=not self.form.pairwise)
         if pieces is not None:
             return [replace(part, piece=half) for half in pieces]
         return [replace(part, region=region) for region in regions] or None
@@ -207,20 +216,39 @@ class WorstEquilibrium:
         if verdict.reply is not None and plus(verdict.high, incumbent.tolerance / 2) < bound:
             yield verdict.reply
 
-    def _spurious(self, point: Array, deadline: Deadline) -> bool:
-        """Return whether even the best equilibrium at a commitment seems not to beat the cutoff."""
-        cutoff = float(self.cutoff())
-        return screen(self.form.at(point), False, False, cutoff, deadline).value <= cutoff
+    def _by_best(
+        self, part: Part, point: Array, regions: list[Region], deadline: Deadline
+    ) -> list[Part] | None:
+        """Split on what makes a commitment look good, if that is simpler than a curved cell.
 
-    def _cell(self, point: Array, reply: Reply, mixed: bool, deadline: Deadline) -> Cell | None:
-        if not mixed:
+        Where even the best equilibrium is poor, the relaxation is at fault. Where it is pure, its
+        cell leaves a smaller piece for the curves.
+        """
+        cutoff = float(self.cutoff())
+        best = screen(self.form.at(point), False, False, cutoff, deadline)
+        if best.value <= cutoff or best.reply is None:
+            return [replace(part, region=region) for region in regions] or None
+        if not _is_mixed(best.reply):
+            cell = self._cell(part.piece, point, best.reply, deadline)
+            if cell is not None and cell.key not in part.piece.cells:
+                return [replace(part, piece=p) for p in part.piece.split(cell, True, deadline)]
+        return None
+
+    def _cell(self, piece: Piece, point: Array, reply: Reply, deadline: Deadline) -> Cell | None:
+        if not _is_mixed(reply):
             return self._pure_cell(tuple(int(strategy.argmax()) for strategy in reply))
         if self.form.entries > MOST_PAYOFFS:
             return None
         if self.form.pairwise:
             return self._polymatrix_cells(point, reply, deadline)
         exact, level = allowed(self.form, point, deadline), self.incumbent.cutoff(0.8)
-        return None if exact is None else self._curved_cells(exact, reply, level, deadline)
+        turn = next(k for k in itertools.count() if inner_key(reply, k) not in piece.cells)
+        inner = partial(inner_cell, self.form, point, reply, level, turn)
+        if turn < INNER_TURNS * (piece.size - 3) and (cell := inner()):
+            return cell
+        return (
+            None if exact is None else self._curved_cells(exact, reply, level, deadline)
+        ) or inner()
 
     def _pure_cell(self, profile: tuple[int, ...]) -> Cell:
         if profile not in self._pure_cells:
@@ -254,3 +282,7 @@ class WorstEquilibrium:
         if found is None or found.high > self.incumbent.cutoff(0.8):
             return None
         return Cap.of(np.full(piece.size, mpq(found.high)))
+
+
+def _is_mixed(reply: Reply) -> bool:
+    return bool(np.count_nonzero(np.concatenate(reply)) > len(reply))

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 
 from lfen.core import lp, rational_lp
 from lfen.core.deadline import Deadline
@@ -80,6 +81,17 @@ class Piece:
     def cut(self, row: Row, strict: bool) -> "Piece":
         """Return the part that meets one more row."""
         return replace(self, rows=(*self.rows, row), strict=(*self.strict, strict))
+
+    def above(self, level: Number) -> "Piece":
+        """Return the part in which every linear cap exceeds a level."""
+        piece = self
+        for cap in self.caps if level > -math.inf else ():
+            if cap.near.ndim == 1 and cap.exact.min() < level:
+                row = Row.of(cap.exact - mpq(level))
+                piece = (
+                    piece if row.whole in (r.whole for r in piece.rows) else piece.cut(row, True)
+                )
+        return piece
 
     def split(self, cell: Cell, generic: bool, deadline: Deadline) -> Iterator["Piece"]:
         """Yield parts that cover the piece: one beyond each condition of a cell, and the inside.
@@ -204,6 +216,8 @@ class Piece:
 
         Unless the leader is ``limited``, commitments on any one hyperplane do not count.
         """
+        if self.is_empty(deadline):
+            return None
         low, high = self.box(deadline)
         slack = np.minimum(self.matrix * low, self.matrix * high).sum(axis=1)
         slack = np.maximum(slack, self.matrix @ low + (1 - low.sum()) * self.matrix.min(axis=1))

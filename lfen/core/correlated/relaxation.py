@@ -28,8 +28,8 @@ MOST_ENTRIES = 12_000_000
 # Up to here a polymatrix game gets a column per outcome, which bounds tighter than its edges do.
 MOST_JOINT_OUTCOMES = 130_000
 # Columns times follower actions, up to which the compiled simplex beats HiGHS's warm starts, and
-# up to which rational arithmetic is worth a try.
-MOST_COMPILED, MOST_RATIONAL = 30_000, 25_000
+# up to which rational arithmetic is worth a try where nothing else can work.
+MOST_COMPILED, MOST_RATIONAL = 15_000, 25_000
 
 
 def can_relax(form: Form) -> bool:
@@ -60,7 +60,7 @@ class Relaxation:
         self.form = form
         self.outcomes = Outcomes(form)
         size = self.outcomes.size * (sum(form.sizes[1:]) + len(form.limits))
-        self.can_be_rational = size <= MOST_RATIONAL
+        self.can_be_rational = size <= MOST_RATIONAL / (1 if stretched(form) else 4)
         self.whole = Region.whole(form, stretched(form) and self.can_be_rational)
         self._generation = Generation(self.outcomes) if size > MOST_COMPILED else None
         self._root: Relaxed | None = None
