@@ -33,7 +33,7 @@ def tidy(incumbent: Incumbent, query: Query) -> None:
     loss = min(incumbent.tolerance / 10, 1e-6 if query.pessimistic else 10 * TIE)
     least = plus(verdict.low, -loss)
     if incumbent.settled:
-        least = min(verdict.low, max(least, plus(incumbent.bound, -0.999 * incumbent.tolerance)))
+        least = min(verdict.low, max(least, plus(incumbent.bound, -0.9995 * incumbent.tolerance)))
     oracle = CachedOracle(form, replace(query, deadline=deadline))
     with contextlib.suppress(TimeoutError):
         for rounded in _roundings(

@@ -35,7 +35,8 @@ class Incumbent:
         self.trace: list[tuple[float, int, Number, Number, str]] = []
         self.started = time.time()
         self._on_change = on_change
-        self._cutoffs: dict[tuple[Number, float], Number] = {}
+        self._cutoffs: dict[float, Number] = {}
+        self._cutoffs_for = self.best
 
     @property
     def proven(self) -> Number:
@@ -61,10 +62,12 @@ class Incumbent:
 
     def cutoff(self, share: float = 0.9) -> Number:
         """Return the value plus a share of the tolerance. The rest pays for rounding δ."""
-        key = (self.proven, share)
-        if key not in self._cutoffs:
-            self._cutoffs[key] = plus(self.proven, share * self.tolerance)
-        return self._cutoffs[key]
+        if self._cutoffs_for is not self.best:
+            self._cutoffs, self._cutoffs_for = {}, self.best
+        if share not in self._cutoffs:
+            room = share * self.tolerance  # doubles compare faster, where they can hold it
+            self._cutoffs[share] = self.value + room if room > 1e-12 else plus(self.proven, room)
+        return self._cutoffs[share]
 
     @property
     def margin(self) -> float:
@@ -74,14 +77,13 @@ class Incumbent:
     @property
     def settled(self) -> bool:
         """Whether value and bound have met."""
-        return self.bound <= self.cutoff(1.0)
+        return self.bound <= self.cutoff(0.999)
 
     def offer(self, commitment: Array, verdict: Verdict, stage: str) -> bool:
         """Keep the commitment if it is proven to earn more than the best. Return whether it is."""
         if verdict.low <= self.proven:
             return False
         self.best = (commitment, verdict)
-        self._cutoffs.clear()
         self._log(stage)
         return True
 

@@ -25,8 +25,8 @@ from lfen.oracles.evaluator import Evaluator
 MOST_ACTIONS, FEWEST_PROFILES = 7, 2000
 # The kernel's stack, in numbers; and the most replies of a follower, which it compares in pairs.
 MOST_ENTRIES, MOST_REPLIES = 60_000_000, 1000
-# Replies that one node may visit, at first and at most, and how many stuck simplices it hands back.
-FIRST_WORK, MOST_WORK, ROOM = 20_000, 3_000_000, 20
+# Replies that one node may visit, at first and at most.
+FIRST_WORK, MOST_WORK = 20_000, 3_000_000
 
 
 def can_bisect(form: Form) -> bool:
@@ -44,13 +44,14 @@ def can_bisect(form: Form) -> bool:
 def warm_up_kernel() -> None:
     """Have Numba compile or load the kernel, which few games need."""
     nothing = Replies(np.ones((1, 2)), np.ones((1, 2)), np.ones(1, int), np.zeros((0, 2)), 0.0)
-    explore(nothing, np.eye(2), 2.0, 0.0, 1, 1)
+    explore(nothing, np.eye(2), np.zeros(2, int), 2.0, 0.0, 1)
 
 
 class Simplex(NamedTuple):
     """A simplex by its corners. Once bisection has stopped, ``chosen`` lists the replies fixed."""
 
     corners: Array
+    stall: tuple[int, ...] = (-1, 0)
     chosen: tuple[int, ...] | None = None
 
 
@@ -96,29 +97,31 @@ class Bisection:
         if node.state.chosen is not None:
             return self._by_reply(node, local)
         self._work = min(MOST_WORK, self._work + self._work // 20)
-        cutoff = float(self.incumbent.cutoff(0.85))
         # A value seen at a centre prunes at once, with room for the oracle to prove a little less.
-        tolerance = 0.8 * self.incumbent.tolerance
-        found, best, left, bounds = explore(local, corners, cutoff, tolerance, self._work, ROOM)
-        children = [
-            Node(abs(bound), Simplex(simplex.copy(), None if bound > 0 else ()))
-            for simplex, bound in zip(left, bounds.tolist(), strict=True)
-        ]
+        found, best, children = self._explore(local, node.state, 0.8 * self.incumbent.tolerance)
+        leaves = []
         if found[SEEN] > self.incumbent.value:
             self.evaluate(best, self.incumbent.proven, self.stage, deadline)
             earned = self.replies.earns @ best
             tops = np.maximum.reduceat(earned, self.starts)[self.replies.owners - 1] == earned
-            children += self._leaf(
-                1.0, np.maximum.reduceat(tops * np.arange(len(tops)), self.starts)
-            )
-        if found[PRUNED] > self.cutoff():  # the oracle did not confirm what pruned these
-            found, _, left, bounds = explore(local, corners, cutoff, -math.inf, self._work, ROOM)
-            children = [c for c in children if not isinstance(c.state, Simplex)]
-            children += [
-                Node(abs(b), Simplex(s.copy(), None if b > 0 else ()))
-                for s, b in zip(left, bounds.tolist(), strict=True)
-            ]
-        return node, [*children, Node(float(found[PRUNED]), None)]
+            leaves = self._leaf(np.maximum.reduceat(tops * np.arange(len(tops)), self.starts))
+        if found[PRUNED] > self.cutoff():  # the oracle did not confirm that value
+            found, _, children = self._explore(local, node.state, -math.inf)
+        return node, [*children, *leaves, Node(float(found[PRUNED]), None)]
+
+    def _explore(
+        self, local: Replies, simplex: Simplex, tolerance: float
+    ) -> tuple[Array, Array, list[Node]]:
+        cutoff, stall = (
+            math.nextafter(float(self.incumbent.cutoff(0.85)), -math.inf),
+            np.array(simplex.stall),
+        )
+        found, best, *left = explore(local, simplex.corners, stall, cutoff, tolerance, self._work)
+        children = [
+            Node(float(bound), Simplex(corners.copy(), tuple(stall), None if stall[0] else ()))
+            for corners, bound, stall in zip(*left, strict=False)
+        ]
+        return found, best, children
 
     def heuristic(self, relaxed: Any, deadline: Deadline) -> None:
         self.profiles.heuristic(relaxed, deadline)
@@ -132,7 +135,7 @@ class Bisection:
 
     def _by_reply(self, node: Node, local: Replies) -> tuple[Node, list[Node]]:
         """Bound a simplex by an LP under the chosen replies, and branch on one more follower."""
-        corners, chosen = node.state
+        corners, _, chosen = node.state
         pays, earns, owners, limits, noise = local
         # No best response earns less at a corner than what another earns at its worst corner.
         alive = (
@@ -158,15 +161,15 @@ class Bisection:
         elif undecided.any():
             owner = 1 + np.where(undecided, (caps - floors).sum(axis=1), -1).argmax()
             children = [
-                Node(bound, Simplex(corners, (*chosen, r)))
+                Node(bound, Simplex(corners, chosen=(*chosen, r)))
                 for r in np.flatnonzero(alive & (owners == owner)).tolist()
             ]
         else:
-            children = self._leaf(1.0, alive.nonzero()[0])
+            children = self._leaf(alive.nonzero()[0])
         return Node(bound, node.state), children
 
-    def _leaf(self, bound: Number, replies: np.ndarray) -> list[Node]:
-        return [Node(bound, tuple(self.actions[replies].tolist()))]
+    def _leaf(self, replies: np.ndarray) -> list[Node]:
+        return [Node(1.0, tuple(self.actions[replies].tolist()))]
 
 
 def _worth_keeping(form: Form, number: int, pessimistic: bool) -> np.ndarray:

@@ -9,6 +9,8 @@ from lfen.core.tableau import Indices
 from lfen.games.model import Array
 
 DEEPEST = 200
+# A call returns once it has this many simplices to hand back.
+ROOM = 20
 # Entries of ``found``: the best value seen at a centre, the highest bound that was pruned, and
 # how many simplices were visited and handed back.
 SEEN, PRUNED, VISITED, LEFT = range(4)
@@ -30,16 +32,18 @@ class Replies(NamedTuple):
 
 @kernel
 def explore(
-    replies: Replies, corners: Array, cutoff: float, tolerance: float, work: int, room: int
-) -> tuple[Array, Array, Array, Array]:
+    replies: Replies, corners: Array, stall: Indices, cutoff: float, tolerance: float, work: int
+) -> tuple[Array, Array, Array, Array, Indices]:
     """Prune what lies below the cutoff, or within the tolerance of a value seen on the way.
 
-    Return ``found``, the best centre, and the simplices that are left with their bounds. A
-    negative bound stands for its opposite, on a simplex where bisection has stopped paying.
+    ``stall`` holds the undecided replies of the simplex's parent, and the bisections since they
+    last fell. Return ``found``, the best centre, and the simplices that are left, with their
+    bounds and stalls. Bisection has stopped paying on those whose undecided replies are given as 0.
     """
     count, m = replies.pays.shape
     found, best = np.zeros(4), np.zeros(m)
-    left, bounds = np.empty((room + DEEPEST + 2, m, m)), np.empty(room + DEEPEST + 2)
+    left, bounds = np.empty((ROOM + DEEPEST + 2, m, m)), np.empty(ROOM + DEEPEST + 2)
+    stalled = np.empty((len(bounds), 2), np.int64)
     # Each level holds a simplex, what decided followers pay, and the other followers' replies.
     tables, owners = np.empty((DEEPEST, 2, count, m)), np.empty((DEEPEST, count), np.int64)
     simplices, decided = np.empty((DEEPEST, m, m)), np.zeros((DEEPEST, m))
@@ -52,13 +56,18 @@ def explore(
             tables[0, 0, r, c], tables[0, 1, r, c] = replies.pays[r, c], replies.earns[r, c]
             owners[0, r] = replies.owners[r]
     sizes[0], top, found[SEEN], found[PRUNED] = count, 0, -np.inf, -np.inf
+    stalls[0] = stall[1]
     while top >= 0:
         simplex, before = simplices[top], sizes[top]
-        resting = work <= 0 or found[LEFT] >= room
+        resting = work <= 0 or found[LEFT] >= ROOM
         if not resting:
             work, found[VISITED] = work - before - 8, found[VISITED] + 1
             sizes[top] = _narrow(tables[top], owners[top], before, decided[top], replies.noise)
-            stalls[top] = stalls[top] + 1 if sizes[top] == before else 0
+            stalls[top] = (
+                stalls[top] + 1
+                if sizes[top] == (stall[0] if found[VISITED] == 1 else before)
+                else 0
+            )
             bound, value = _bound(tables[top], owners[top], sizes[top], decided[top], line)
             caps[top] = min(caps[top], bound + replies.noise)
             broken, allowed = _against_limits(replies.limits, simplex, replies.noise)
@@ -73,10 +82,11 @@ def explore(
                 top -= 1
                 continue
         first, second, length = _longest_edge(simplex)
-        stuck = sizes[top] == 0 or stalls[top] > 2 * m or length < 1e-20 or top == DEEPEST - 1
+        stuck = sizes[top] == 0 or stalls[top] > m + 1 or length < 1e-20 or top == DEEPEST - 1
         if resting or stuck:
             k = int(found[LEFT])
-            bounds[k], found[LEFT] = max(caps[top], 1e-300) * (1 if resting else -1), k + 1
+            bounds[k], found[LEFT] = caps[top], k + 1
+            stalled[k, 0], stalled[k, 1] = sizes[top] if resting else 0, stalls[top]
             for c in range(m):
                 for j in range(m):
                     left[k, c, j] = simplex[c, j]
@@ -92,7 +102,7 @@ def explore(
             owners[top + 1, r] = owners[top, r]
         sizes[top + 1], stalls[top + 1], caps[top + 1] = sizes[top], stalls[top], caps[top]
         top += 1
-    return found, best, left[: int(found[LEFT])], bounds[: int(found[LEFT])]
+    return found, best, left[: int(found[LEFT])], bounds[: int(found[LEFT])], stalled
 
 
 @inner

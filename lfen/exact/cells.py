@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
 from lfen.core.deadline import Deadline
 from lfen.core.polish import action_regrets
@@ -33,6 +34,11 @@ class Cap:
     def of(cls, exact: Exact) -> "Cap":
         """Return the cap with its doubles."""
         return cls(exact, floats(exact))
+
+    @classmethod
+    def flat(cls, size: int, level: Any) -> "Cap":
+        """Return the cap that is the same at every commitment."""
+        return cls.of(np.full(size, mpq(level)))
 
 
 @dataclass(frozen=True, eq=False)

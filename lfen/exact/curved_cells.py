@@ -21,7 +21,7 @@ from lfen.exact.cells import Cap, Cell, by_regret
 from lfen.exact.curves import Curve, fits
 from lfen.exact.rows import Row, integers
 from lfen.games.form import Form, Reply
-from lfen.games.rational import ONE, Exact, exact_strategy, vector
+from lfen.games.rational import ONE, Exact, exact_strategy, floats, vector
 
 MOST_MIXERS = 3
 
@@ -44,17 +44,27 @@ class CurvedCells:
         self._forms: dict[tuple[int, ...], Polynomial] = {}
 
     def __call__(
-        self, commitment: Exact, reply: Reply, level: Number, deadline: Deadline
+        self,
+        commitment: Exact,
+        reply: Reply,
+        level: Number,
+        paying: list[Row] | None,
+        deadline: Deadline,
     ) -> Cell | None:
         """Return a cell that holds the commitment, in which the equilibrium pays at most a level.
 
+        If its payoff has too high a degree, rows that keep it ``paying`` no more stand in for it.
         Return None if its polynomials are too large, or if the commitment lies on one of them.
         """
         form = self.form
         supports = {f: reply[f - 1].nonzero()[0].tolist() for f in form.followers}
         mixers = [f for f in supports if len(supports[f]) > 1]
         degree = 1 + sum(len(support) - 1 for support in supports.values())
+        paying = None if fits(form.sizes[0], degree) else paying
+        degree = degree if paying is None else max(map(len, supports.values()))
         if len(mixers) > MOST_MIXERS or not fits(form.sizes[0], degree):
+            return None
+        if paying and min(row.near @ floats(commitment) for row in paying) <= 0:
             return None
         point = integers(exact_strategy(commitment))
         m = form.sizes[0]
@@ -65,7 +75,7 @@ class CurvedCells:
         for order in permutations(mixers):
             deadline.check()
             weights = self._weights(order, supports, actions, point)
-            if weights is not None and (cell := self._cell(weights, point, level)):
+            if weights is not None and (cell := self._cell(weights, point, level, paying)):
                 return cell
         return None
 
@@ -92,28 +102,27 @@ class CurvedCells:
             weights[mixer] = dict(zip(support, solution, strict=True))
         return weights
 
-    def _cell(self, weights: Weights, point: list[int], level: Number) -> Cell | None:
+    def _cell(
+        self, weights: Weights, point: list[int], level: Number, paying: list[Row] | None
+    ) -> Cell | None:
         conditions = [weight for own in weights.values() for weight in own.values()]
         for f, own in weights.items():
             for action in range(self.form.sizes[f]):
                 conditions.append(self._regret(f, action, weights))
                 if action in own and conditions[-1] != 0:
                     return None
-        pays = self._expected(0, weights)
+        pays = self._expected(0, weights) if paying is None else None
         mass = self.units[0] * math.prod(sum(own.values()) for own in weights.values())
-        shared = pays.gcd(mass)
-        leveled = not (mass / shared).is_constant()
-        if not leveled:
-            cap = vector(_coefficients(pays / shared)) * (
-                ONE / int((mass / shared).leading_coefficient())
-            )
+        bottom = None if pays is None else mass / pays.gcd(mass)
+        leveled = bottom is not None and not bottom.is_constant()
+        if bottom is not None and not leveled:
+            cap = Cap.of(vector(_coefficients(pays * bottom / mass)) * (ONE / int(bottom(*point))))
         elif math.isfinite(level):
-            top, bottom = level.as_integer_ratio()
-            conditions.append(top * mass * self.total - bottom * pays)
-            cap = np.full(len(point), ONE * top / bottom)
+            cap, (above, below) = Cap.flat(len(point), level), level.as_integer_ratio()
+            conditions += [above * mass * self.total - below * pays] if leveled else []
         else:
             return None
-        rows: dict[tuple[int, ...], Row] = {}
+        rows = {row.whole: row for row in paying or ()}
         curves: dict[Curve, None] = {}
         for condition in conditions:
             family = crc32(str(pays).encode()) if leveled and condition is conditions[-1] else None
@@ -130,8 +139,8 @@ class CurvedCells:
                     curves[Curve(terms, family)] = None
                 else:
                     return None
-        key = (frozenset([*rows, *curves]), tuple(cap))
-        return Cell(key, list(rows.values()), Cap.of(cap), tuple(curves))
+        key = (frozenset([*rows, *curves]), tuple(cap.exact))
+        return Cell(key, list(rows.values()), cap, tuple(curves))
 
     def _signed_factors(self, condition: Polynomial, point: list[int]) -> Iterator[Polynomial]:
         """Yield the irreducible factors that can change its sign, each positive at the point."""

@@ -11,10 +11,9 @@ of commitments is the supremum over all. Borders between cells can then be left 
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
-from gmpy2 import mpq
 
 from lfen.core.branch_and_bound import Node
 from lfen.core.correlated.branching import split
@@ -27,7 +26,7 @@ from lfen.core.tolerances import TIE, stretched
 from lfen.core.verdict import Number, plus
 from lfen.exact.cells import Cap, Cell, PolymatrixCells, pure_cell
 from lfen.exact.curved_cells import CurvedCells
-from lfen.exact.inner_cells import inner_cell, inner_key
+from lfen.exact.inner_cells import inner_rows
 from lfen.exact.pieces import Peak, Piece
 from lfen.exact.points import generic_points, inner_point, meets_curves
 from lfen.games.form import Form, Reply
@@ -45,6 +44,8 @@ MOST_CELL_ENTRIES, MOST_PAYOFFS = 100_000, 400_000
 # Curves cut little from a large piece of many dimensions. So a support first gets this many
 # polyhedra inside its curved cell, for each leader action past the third.
 INNER_TURNS = 2
+# That is no use where the commitment is nearer than this to the polyhedron's rim.
+ROOMY = 1e-3
 
 
 def can_split(form: Form) -> bool:
@@ -104,7 +105,7 @@ class WorstEquilibrium:
     def bound(self, node: Node, deadline: Deadline) -> tuple[Node, Relaxations | None]:
         part: Part = node.state
         if part.piece.curves or part.halved:
-            piece = part.piece.above(self.cutoff()).tightened(self.form.limited, deadline)
+            piece = part.piece.above(self.cutoff()).tightened(deadline)
             if piece is None:
                 return Node(self.cutoff(), part), None
             part = Part(piece, part.region)
@@ -155,6 +156,8 @@ class WorstEquilibrium:
             if node.bound <= self.cutoff():
                 return [part]
             deadline.check()
+        if piece.contradictory(self.form.limited, deadline):
+            return []
         if (
             piece.rational
             and (cap := self._at_point(piece, deadline))
@@ -242,13 +245,20 @@ class WorstEquilibrium:
         if self.form.pairwise:
             return self._polymatrix_cells(point, reply, deadline)
         exact, level = allowed(self.form, point, deadline), self.incumbent.cutoff(0.8)
-        turn = next(k for k in itertools.count() if inner_key(reply, k) not in piece.cells)
-        inner = partial(inner_cell, self.form, point, reply, level, turn)
-        if turn < INNER_TURNS * (piece.size - 3) and (cell := inner()):
-            return cell
-        return (
-            None if exact is None else self._curved_cells(exact, reply, level, deadline)
-        ) or inner()
+        turn = next(k for k in itertools.count() if (_support(reply), k) not in piece.cells)
+        rows = inner_rows(self.form, point, reply, level) if piece.size > 3 else None
+        inner = rows and Cell(
+            (_support(reply), turn), [*rows.lasting, *rows.paying], Cap.flat(piece.size, level)
+        )
+        room = min((row.near @ floats(point) for row in inner.rows), default=1.0) if inner else 0.0
+        if turn < INNER_TURNS * (piece.size - 3) and room > ROOMY:
+            return inner
+        curved = None
+        if exact is not None:
+            curved = self._curved_cells(
+                exact, reply, level, rows.paying if rows else None, deadline
+            )
+        return curved or (inner if room > TIE else None)
 
     def _pure_cell(self, profile: tuple[int, ...]) -> Cell:
         if profile not in self._pure_cells:
@@ -269,7 +279,7 @@ class WorstEquilibrium:
         if first is None or any((piece.corner(axis, deadline) != first).any() for axis in axes):
             return None
         high = self.evaluate(first, self.incumbent.proven, STAGE, deadline).high
-        return Cap.of(np.full(piece.size, mpq(max(high, 0))))
+        return Cap.flat(piece.size, max(high, 0))
 
     def _lasting(self, piece: Piece, reply: Reply, deadline: Deadline) -> Cap | None:
         """Return a cap below the cutoff, if an equilibrium provably lasts on the whole piece."""
@@ -281,8 +291,12 @@ class WorstEquilibrium:
         found = enclose(around.exact if piece.rational else around, reply)
         if found is None or found.high > self.incumbent.cutoff(0.8):
             return None
-        return Cap.of(np.full(piece.size, mpq(found.high)))
+        return Cap.flat(piece.size, found.high)
 
 
 def _is_mixed(reply: Reply) -> bool:
     return bool(np.count_nonzero(np.concatenate(reply)) > len(reply))
+
+
+def _support(reply: Reply) -> bytes:
+    return (np.concatenate(reply) > 0).tobytes()

@@ -28,7 +28,7 @@ NARROWEST = {False: 1e-8, True: 1e-13}
 # Cuts from curves are added up to this many at a time, if they reach this far into the box.
 MOST_CUTS, WORTHWHILE = 3, 0.03
 # The most leader actions at which products of conditions are tried.
-MOST_MULTIPLIED = 4
+MOST_MULTIPLIED = 6
 
 
 class Peak(NamedTuple):
@@ -57,7 +57,7 @@ class Piece:
     @classmethod
     def whole(cls, form: Form, rational: bool) -> "Piece":
         """Return all that the leader's limits allow."""
-        rows, top = tuple(map(Row.of, form.exact_limits)), Cap.of(np.full(form.sizes[0], ONE))
+        rows, top = tuple(map(Row.of, form.exact_limits)), Cap.flat(form.sizes[0], 1)
         return cls(rows, (False,) * len(rows), (top,), rational=rational)
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
@@ -211,11 +211,8 @@ class Piece:
         )
         return np.clip(-low * (1 - EPSILON), 0.0, 1.0), np.clip(high * (1 + EPSILON), 0.0, 1.0)
 
-    def tightened(self, limited: bool, deadline: Deadline) -> "Piece | None":
-        """Add the cuts that the curves imply, and drop what cannot bind. Return None if empty.
-
-        Unless the leader is ``limited``, commitments on any one hyperplane do not count.
-        """
+    def tightened(self, deadline: Deadline) -> "Piece | None":
+        """Add the cuts that the curves imply, and drop what cannot bind. Return None if empty."""
         if self.is_empty(deadline):
             return None
         low, high = self.box(deadline)
@@ -238,28 +235,33 @@ class Piece:
             strict=(*(self.strict[k] for k in kept), *[False] * len(added)),
             curves=tuple(curves),
         )
-        if (added and piece.is_empty(deadline)) or (
-            curves and piece._contradictory(limited, low, deadline)
-        ):
-            return None
-        return piece
+        return None if added and piece.is_empty(deadline) else piece
 
-    def _contradictory(self, limited: bool, low: Array, deadline: Deadline) -> bool:
-        """Return whether products of the conditions prove that the curves leave nothing."""
-        if self.size > MOST_MULTIPLIED:
+    def contradictory(self, limited: bool, deadline: Deadline) -> bool:
+        """Return whether products of the conditions prove that the curves leave nothing.
+
+        Unless the leader is ``limited``, commitments on any one hyperplane do not count.
+        """
+        if not self.curves or self.size > MOST_MULTIPLIED:
             return False
-        axes = [Row.of(axis) for axis in np.eye(self.size, dtype=int)[low == 0].tolist()]
-        facets = [
-            k
-            for k, row in enumerate(self.rows)
-            if lp.maximise(-row.near[None], np.delete(self.matrix, k, 0))[0] > -PIVOT
+        axes = [
+            Row.of(axis)
+            for axis in np.eye(self.size, dtype=int)[self.box(deadline)[0] == 0].tolist()
         ]
-        rows = [*axes, *(self.rows[k] for k in facets)]
-        strict = [not limited] * len(axes) + [self.strict[k] or not limited for k in facets]
+        rows, strict = [*axes], [not limited] * len(axes)
+        others = np.ones(len(self.rows), bool)
+        for k, row in enumerate(self.rows):  # keep the facets only
+            others[k] = False
+            others[k] = (
+                lp.maximise(-row.near[None], self.matrix[others])[0] > PIVOT or self.rational
+            )
+            if others[k]:
+                rows.append(row)
+                strict.append(self.strict[k] or not limited)
         lifted, firm = products(rows, strict, self.curves, deadline) if rows else ([], [])
         if not lifted:
             return False
-        top = Cap.of(np.full(len(lifted[0].whole), ONE))
+        top = Cap.flat(len(lifted[0].whole), 1)
         return Piece(tuple(lifted), tuple(firm), (top,)).is_empty(deadline)
 
     def bisected(self, deadline: Deadline) -> list["Piece"] | None:

@@ -17,19 +17,24 @@ from lfen.exact.curves import Curve
 from lfen.exact.rows import Row
 
 # Products times monomials.
-MOST_ENTRIES = 12_000
+MOST_ENTRIES = 16_000
 
 
 def products(
     rows: Sequence[Row], strict: Sequence[bool], curves: Sequence[Curve], deadline: Deadline
 ) -> tuple[list[Row], list[bool]]:
-    """Return rows over the monomials, and which are strict; none if they would be too many."""
-    size, degree = len(rows[0].whole), max(sum(curve.terms[0][0]) for curve in curves)
-    if (
-        math.comb(len(rows) + degree - 1, degree) * math.comb(size + degree - 1, degree)
-        > MOST_ENTRIES
-    ):
+    """Return rows over the monomials, and which are strict. High curves are left out."""
+    size = len(rows[0].whole)
+    fitting = (
+        d
+        for d in range(2, 9)
+        if math.comb(len(rows) + d - 1, d) * math.comb(size + d - 1, d) <= MOST_ENTRIES
+    )
+    highest = max(fitting, default=0)
+    curves = [curve for curve in curves if sum(curve.terms[0][0]) <= highest]
+    if not curves:
         return [], []
+    degree = max(sum(curve.terms[0][0]) for curve in curves)
     ring = fmpz_mpoly_ctx.get(("d", size))
     total = sum(ring.gens())
     places = {powers: k for k, powers in enumerate((total**degree).monoms())}
