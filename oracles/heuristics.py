@@ -43,8 +43,13 @@ class Heuristics:
             profile = tuple(map(floats, profile))
         form, (commitment, *reply) = self.form, profile
         if len(commitment) == 1 and not form.linear:
-            found = equilibrium_from(form, tuple(reply))
+            value, found = equilibrium_from(form, tuple(reply))
+            if found is not None and value <= self.incumbent.value + self.incumbent.negligible / 10:
+                return
             if found is not None and self._offer((commitment, found), deadline):
+                return
+            # Newton's method is poor at ties, where polishing does better.
+            if self.calls % SCREEN_EVERY:
                 return
         value, regrets = form.value_and_regrets(profile)
         if value > self.incumbent.value and regrets.max() < NEARLY:

@@ -36,7 +36,7 @@ class Incumbent:
         self.started = time.time()
         self._on_change = on_change
         self._cutoffs: dict[float, Number] = {}
-        self._cutoffs_for = self.best
+        self._cutoffs_for: object = None
 
     @property
     def proven(self) -> Number:

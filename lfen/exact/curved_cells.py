@@ -111,7 +111,7 @@ class CurvedCells:
                 conditions.append(self._regret(f, action, weights))
                 if action in own and conditions[-1] != 0:
                     return None
-        pays = self._expected(0, weights) if paying is None else None
+        pays: Polynomial = self._expected(0, weights) if paying is None else None
         mass = self.units[0] * math.prod(sum(own.values()) for own in weights.values())
         bottom = None if pays is None else mass / pays.gcd(mass)
         leveled = bottom is not None and not bottom.is_constant()

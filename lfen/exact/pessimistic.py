@@ -276,7 +276,7 @@ class WorstEquilibrium:
     def _at_point(self, piece: Piece, deadline: Deadline) -> Cap | None:
         """Return the oracle's own bound as a cap, if the piece is a single commitment."""
         axes, first = np.eye(piece.size), piece.corner(np.zeros(piece.size), deadline)
-        if first is None or any((piece.corner(axis, deadline) != first).any() for axis in axes):
+        if first is None or any(np.any(piece.corner(axis, deadline) != first) for axis in axes):
             return None
         high = self.evaluate(first, self.incumbent.proven, STAGE, deadline).high
         return Cap.flat(piece.size, max(high, 0))

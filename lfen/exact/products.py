@@ -8,6 +8,7 @@ of one degree. If no values of the monomials make every product positive, no com
 import math
 from collections.abc import Sequence
 from itertools import combinations_with_replacement
+from typing import Any
 
 import numpy as np
 from flint import fmpz_mpoly_ctx
@@ -36,10 +37,10 @@ def products(
         return [], []
     degree = max(sum(curve.terms[0][0]) for curve in curves)
     ring = fmpz_mpoly_ctx.get(("d", size))
-    total = sum(ring.gens())
+    total: Any = sum(ring.gens())
     places = {powers: k for k, powers in enumerate((total**degree).monoms())}
     # The sum of the probabilities is positive too, even where each of them may be zero.
-    linear = [
+    linear: list[tuple[Any, bool]] = [
         (sum(c * d for c, d in zip(row.whole, ring.gens(), strict=True)), firm)
         for row, firm in zip(rows, strict, strict=True)
     ]

@@ -36,7 +36,7 @@ def worst_found(batch: Form, level: float) -> tuple[Array, Array]:
         np.zeros((4, 1 + max(rows, columns)), int),
         np.zeros(rows + columns),
     )
-    _screen_each(*map(np.ascontiguousarray, tables), level, *scratch, values, replies)
+    _screen_each(*map(np.ascontiguousarray, tables), float(level), *scratch, values, replies)
     return values, replies
 
 

@@ -47,12 +47,13 @@ def worst_found(
     return worst, reply
 
 
-def equilibrium_from(induced: Form, start: Reply) -> Reply | None:
-    """Return the equilibrium that Newton's method reaches from one profile, if it reaches any."""
+def equilibrium_from(induced: Form, start: Reply) -> tuple[float, Reply | None]:
+    """Return the equilibrium that Newton's method reaches from a profile, if any, and its value."""
     if STEPS * _work(induced) > WORK_PER_CALL:
-        return None
+        return np.inf, None
     value, found, _ = _run(induced, 0, np.concatenate(start)[None], -np.inf)
-    return tuple(found[s.start - 1 : s.stop - 1] for s in induced.spans[1:]) if value < 2 else None
+    reply = tuple(found[span.start - 1 : span.stop - 1] for span in induced.spans[1:])
+    return value, reply if value < np.inf else None
 
 
 def _work(form: Form) -> int:
@@ -63,7 +64,7 @@ def _work(form: Form) -> int:
 def _run(batch: Form, action: int, starts: Array, level: float) -> tuple[float, Array, int]:
     payoffs = np.ascontiguousarray(batch.terms[0].payoffs[:, action]).reshape(len(batch.sizes), -1)
     owners = batch.owners[batch.sizes[0] :] - 1
-    return _search(payoffs, np.array(batch.sizes[1:]), owners, starts, level)
+    return _search(payoffs, np.array(batch.sizes[1:]), owners, starts, float(level))
 
 
 @lru_cache(maxsize=4)

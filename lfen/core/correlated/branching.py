@@ -17,6 +17,7 @@ from lfen.core.correlated.relaxation import Relaxation, Relaxed
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.verdict import Number
+from lfen.games.form import Reply
 from lfen.games.model import Array
 from lfen.games.rational import floats
 
@@ -63,15 +64,23 @@ class BestEquilibrium:
             self._heuristic(relaxed.profile, deadline)
 
     def branch(self, node: Node, relaxed: Relaxed, deadline: Deadline) -> list[Node] | None:
-        parts = split(self.relaxation, node.state[0], relaxed)
+        parts = split(
+            self.relaxation,
+            node.state[0],
+            relaxed,
+            self.incumbent.best and self.incumbent.best[1].reply,
+        )
         return [Node(node.bound, (part, relaxed.start)) for part in parts] or None
 
 
-def split(relaxation: Relaxation, region: Region, relaxed: Relaxed) -> list[Region]:
+def split(
+    relaxation: Relaxation, region: Region, relaxed: Relaxed, best: Reply | None = None
+) -> list[Region]:
     """Return two regions that cover the equilibria of one and exclude its relaxed solution.
 
     Where doubles show no way to do so, return the region for rational arithmetic. Return none if
-    that cannot help either.
+    that cannot help either. The relaxation is exact at a region's corners, so a region that holds
+    the ``best`` equilibrium known is split there, and then soon holds nothing else.
     """
     form, outcomes = relaxation.form, relaxation.outcomes
     retry = (
@@ -98,6 +107,11 @@ def split(relaxation: Relaxation, region: Region, relaxed: Relaxed) -> list[Regi
     action = int(tangle.argmax())
     low, high = region.low[action], region.high[action]
     level = 0.75 * float(np.concatenate(relaxed.profile)[action]) + 0.25 * (low + high) / 2
+    if best is not None:
+        known, m = np.concatenate(best), form.sizes[0]
+        inside = (region.low[m:] <= known).all() and (known <= region.high[m:]).all()
+        if inside and low < known[action - m] < high:
+            level = known[action - m]
     if not low < level < high:
         return retry
     return [region.at_most(action, level), region.at_least(action, level)]
