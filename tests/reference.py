@@ -60,6 +60,31 @@ def grid(size, steps):
             yield [Fraction(k, steps) for k in (*head, steps - sum(head))]
 
 
+def inequalities(game):
+    """Return pairs (row, level) such that ``row @ vector >= level`` is what the leader may do."""
+    names = game.actions[0]
+    mixed = {name: 1 for name in names if name not in game.levers}
+    sides = [({name: 1}, *game.levers.get(name, (0, None))) for name in names]
+    sides += [(limit.weights, limit.at_least, limit.at_most) for limit in game.limits]
+    sides += [(mixed, 1, 1)] * bool(mixed)
+    return [
+        ([sign * Fraction(str(weights.get(name, 0))) for name in names], sign * Fraction(str(end)))
+        for weights, least, most in sides
+        for sign, end in ((1, least), (-1, most))
+        if end is not None
+    ]
+
+
+def corners(game):
+    """Return the corners of the leader's polytope, in fractions."""
+    rows, found = inequalities(game), set()
+    for tight in itertools.combinations(rows, game.shape[0]):
+        point = _solve([[*row, level] for row, level in tight])
+        if point is not None and all(np.dot(row, point) >= level for row, level in rows):
+            found.add(tuple(point))
+    return sorted(found)
+
+
 def payoffs_of(game):
     return (game.to_normal_form() if game.kind == "polymatrix" else game).payoffs
 

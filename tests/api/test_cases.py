@@ -36,7 +36,7 @@ def test_one_follower_with_an_unattained_supremum(leader, follower, supremum):
 def test_duplicate_actions_of_the_follower_never_separate():
     game = lfen.NormalFormGame([[[9, 1, 2], [9, 3, 2]], [[1, 1, 0], [0, 0, 1]]], leader=0)
     assert lfen.solve(game, "optimistic").value == 9
-    result = lfen.solve(game, "pessimistic")
+    result = lfen.solve(game, "pessimistic", gap=1e-7)
     assert (result.value, result.upper_bound) == pytest.approx((2, 2))
 
 
@@ -119,11 +119,10 @@ def test_a_large_game_gets_a_guarantee_that_says_so():
 
 
 @pytest.mark.parametrize("mode", MODES)
-def test_a_huge_penalty_does_not_make_a_visible_gap_count_as_closed(mode):
+def test_a_huge_penalty_hides_no_gap(mode):
     payoffs = np.array(random_game("normal_form", (2, 3, 3), 4, 10).payoffs)
     payoffs[0, 1, 2, 2] = -1e7
     best = max(worst_and_best(payoffs, point)[MODES.index(mode)] for point in grid(2, 16))
-    result = lfen.solve(lfen.NormalFormGame(payoffs, leader=0), mode, "exact", time_limit=2)
-    assert "orders of magnitude" in result.notes[0]
-    assert best <= result.upper_bound + 0.05
-    assert (result.status == "optimal") == (result.additive_gap <= 1e-3)
+    result = lfen.solve(lfen.NormalFormGame(payoffs, leader=0), mode, "exact", time_limit=30)
+    assert (result.status, result.notes) == ("optimal", ())
+    assert best <= result.upper_bound <= result.value + 1e-3

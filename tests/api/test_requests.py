@@ -9,8 +9,8 @@ from reference import random_game, worst_and_best
 
 import lfen
 import lfen.api
-from lfen.core.verdict import Verdict
 from lfen.landscape import landscape
+from lfen.oracles.contract import Minimum
 
 GAME = random_game("normal_form", (3, 3, 3), 9)
 
@@ -76,13 +76,13 @@ def test_a_named_solver_is_used():
     assert lfen.evaluate(GAME, [1, 0, 0], solver="scip").oracle == "mip/scip"
 
 
-def test_a_disagreement_is_reported_and_the_lower_value_kept(monkeypatch):
-    monkeypatch.setattr(
-        "lfen.oracles.mip.oracle.MipOracle.__call__", lambda *_: Verdict(0.0, 0.0, None)
-    )
-    result = lfen.solve(GAME, max_evaluations=20)
-    assert (result.confirmation, result.value) == ("disagreed", GAME.payoffs[0].min())
-    assert any("DISAGREE" in note for note in result.notes)
+@pytest.mark.parametrize("told", [0.0, 0.99])
+def test_a_disagreement_is_reported_and_rational_arithmetic_decides(monkeypatch, told):
+    monkeypatch.setattr("lfen.oracles.choice.Backed.minimise", lambda *_: Minimum(told, told))
+    result = lfen.evaluate(GAME, [0.25, 0.25, 0.5])
+    truth = pytest.approx(worst_and_best(GAME.payoffs, [0.25, 0.25, 0.5])[0], rel=1e-12)
+    assert (result.confirmation, result.value, result.upper_bound) == ("disagreed", truth, truth)
+    assert any("rational arithmetic gives" in note for note in result.notes)
 
 
 def test_a_solver_that_fails_midway_loses_nothing(monkeypatch):
@@ -93,7 +93,7 @@ def test_a_solver_that_fails_midway_loses_nothing(monkeypatch):
     result = lfen.solve(GAME)
     assert result.value == pytest.approx(worst_and_best(GAME.payoffs, result.leader_strategy)[0])
     assert "it crashed" in result.notes[0]
-    monkeypatch.setattr("lfen.blackbox.search.Search.start", fail)
+    monkeypatch.setattr("lfen.blackbox.search.Search.secure", fail)
     with pytest.raises(lfen.SolverError):
         lfen.solve(GAME)
 

@@ -1,4 +1,4 @@
-"""The LP kernels and the cells, against SciPy and against the payoffs."""
+"""The relaxation, the search's cells and the screens, against SciPy and against the payoffs."""
 
 import itertools
 
@@ -6,8 +6,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lfen.core.simplex_lp import maximise
-from lfen.exact.certificates import certified_cell
 from reference import payoffs_of, random_game, small_games, worst_and_best
 from scipy.optimize import linprog
 
@@ -16,35 +14,13 @@ from lfen.core.cells import cell_of
 from lfen.core.correlated.region import Region
 from lfen.core.correlated.relaxation import Relaxation
 from lfen.core.deadline import Deadline
+from lfen.core.lp import maximise
 from lfen.games.scaling import scaled_form
 from lfen.oracles.enumeration import EnumerationOracle
-from lfen.oracles.kernels.lemke_howson import bad_reply, screen_batch
+from lfen.oracles.screen import bad_reply, screen_batch
 from lfen.oracles.spatial import SpatialOracle
 
 LATER = Deadline.after(3600)
-
-
-@settings(max_examples=200)
-@given(st.integers(0, 10**6), st.booleans())
-def test_simplex_lp_matches_scipy(seed, tied):
-    rng = np.random.default_rng(seed)
-    size, caps, rows = rng.integers(1, 7), rng.integers(1, 5), rng.integers(0, 7)
-    table = rng.uniform(-1, 1, (caps + rows, size))
-    table = table.round() if tied else table
-    table[:caps] *= 5
-    peer = linprog(
-        [0] * size + [-1],
-        A_ub=np.column_stack([-table, np.arange(len(table)) < caps]),
-        b_ub=np.zeros(len(table)),
-        A_eq=[[1] * size + [0]],
-        b_eq=[1],
-        bounds=[(0, None)] * size + [(None, None)],
-    )
-    value, point = maximise(table[:caps], table[caps:])
-    assert value == (pytest.approx(-peer.fun, abs=1e-8) if peer.success else -np.inf)
-    if peer.success:
-        assert (table[:caps] @ point).min() == pytest.approx(value, abs=1e-8)
-        assert (table[caps:] @ point >= -1e-9).all()
 
 
 def correlated_lp(payoffs):
@@ -82,27 +58,25 @@ def test_the_relaxation_by_edges_closes_on_the_true_value(monkeypatch):
 
 @settings(max_examples=80)
 @given(small_games(most_actions=4), st.integers(0, 10**6))
-def test_within_a_cell_the_worst_case_is_capped(game, seed):
+def test_a_cell_holds_its_commitment_and_caps_the_worst_case_if_pure(game, seed):
     rng, form = np.random.default_rng(seed), scaled_form(game)
     start = rng.dirichlet(np.ones(game.shape[0]))
     verdict = EnumerationOracle()(form.at(start), True, LATER)
     cell = cell_of(form, start, verdict.reply)
     assert (cell.rows @ start >= -1e-7).all()
-    assert cell.slope @ start == pytest.approx(verdict.low)
-    if not cell.exact:
-        cell = certified_cell(form, start, verdict.reply, verdict.low + 0.05)
-    for _ in range(3 if cell else 0):
+    assert cell.slope @ start == pytest.approx(float(verdict.low))
+    pure = all(strategy.max() == 1 for strategy in verdict.reply)
+    for _ in range(3 * pure):
         corner = maximise(rng.normal(size=(1, len(start))), cell.rows)[1]
         point = 0.999 * corner + 0.001 * start
-        cap = cell.slope @ point if cell.quadratic is None else point @ cell.quadratic @ point
-        assert EnumerationOracle()(form.at(point), True, LATER).low <= cap + 1e-7
+        assert EnumerationOracle()(form.at(point), True, LATER).low <= cell.slope @ point + 1e-7
 
 
 @pytest.mark.parametrize("kind", ["normal_form", "polymatrix"])
 def test_the_sieve_sees_real_equilibria_and_mostly_the_worst(kind):
     game = random_game(kind, (3, 3, 4), 8)
     form, points = scaled_form(game), np.random.default_rng(0).dirichlet(np.ones(3), 30)
-    seen = form.unscaled(screen_batch(form, points, -np.inf, False))
+    seen = form.unscaled(screen_batch(form, points, -np.inf, False, LATER))
     worst, best = np.transpose([worst_and_best(payoffs_of(game), point) for point in points])
     assert ((worst - 1e-7 <= seen) & (seen <= best + 1e-7)).all()
     assert np.isclose(seen, worst).mean() > 0.8
@@ -112,6 +86,6 @@ def test_newton_finds_the_only_equilibrium_of_three_player_matching_pennies():
     payoffs = np.zeros((4, 1, 2, 2, 2))
     for a, b, c in np.ndindex(2, 2, 2):
         payoffs[:, 0, a, b, c] = a * b * c, a == b, b == c, c != a
-    value, reply = bad_reply(scaled_form(lfen.NormalFormGame(payoffs, leader=0)), -np.inf)
+    value, reply = bad_reply(scaled_form(lfen.NormalFormGame(payoffs, leader=0)), -np.inf, LATER)
     assert value == pytest.approx(1 / 8)
     assert np.allclose(reply, 0.5)

@@ -25,20 +25,22 @@ def polymatrix(players, actions, seed=1):
 
 def solved(game, number, pure=False, solver="scip", seconds=60):
     incumbent = Incumbent(scaled_form(game), gap=1e-4)
-    solve_formulation(incumbent, number, pure, solver, Deadline.after(seconds))
+    bound = solve_formulation(incumbent, number, pure, solver, Deadline.after(seconds))
+    incumbent.tighten(bound, "solver")
     return incumbent
 
 
 def optimum(*arguments):
     incumbent = solved(*arguments)
     assert incumbent.settled
+    assert incumbent.bound >= incumbent.value - 1e-6
     return pytest.approx(incumbent.value, abs=2e-4)
 
 
 def best_pure_commitment(game):
     form = scaled_form(game)
     induced = map(form.at, np.eye(form.sizes[0]))
-    return max(MipOracle("scip")(each, False, Deadline.after(60)).low for each in induced)
+    return float(max(MipOracle("scip")(each, False, Deadline.after(60)).low for each in induced))
 
 
 @pytest.mark.parametrize("make", [normal_form, polymatrix])

@@ -45,9 +45,10 @@ def expected(table, profile):
 
 def test_the_joined_form_is_the_game_scaled_to_the_unit_interval(form, payoffs):
     for player, scaled in enumerate(form.joined().terms[0].payoffs):
-        assert form.offsets[player] + form.scales[player] * scaled == pytest.approx(payoffs[player])
+        offset, scale = float(form.units.offsets[player]), float(form.units.scales[player])
+        assert offset + scale * scaled == pytest.approx(payoffs[player])
         top = float(np.ptp(payoffs[player]) > 0)
-        assert (scaled.min(), scaled.max()) == pytest.approx((0, top))
+        assert (scaled.min(), scaled.max()) == pytest.approx((0, top), abs=1e-12)
 
 
 def test_value_and_regrets(form, payoffs, profile):
@@ -56,7 +57,7 @@ def test_value_and_regrets(form, payoffs, profile):
     for f in form.followers:
         deviations = ([*profile[:f], row, *profile[f + 1 :]] for row in np.eye(form.sizes[f]))
         gain = max(expected(payoffs[f], d) for d in deviations) - expected(payoffs[f], profile)
-        assert regrets[f - 1] * form.scales[f] == pytest.approx(gain)
+        assert regrets[f - 1] * form.units.scales[f] == pytest.approx(gain)
 
 
 def test_the_induced_and_the_opposed_game(form, profile):
@@ -68,11 +69,17 @@ def test_the_induced_and_the_opposed_game(form, profile):
     assert opposed[1] == pytest.approx(regrets)
 
 
-def test_the_jacobian_matches_differences(form, profile):
-    point = np.concatenate(profile)
-    for column, step in zip(form.jacobian(profile).T, np.eye(len(point)), strict=True):
+@pytest.mark.parametrize("stride", [1, 3])
+def test_slopes_match_differences(form, profile, stride):
+    point, m = np.concatenate(profile), form.sizes[0]
+    free = np.arange(len(point))[::stride]
+    before = form.utilities(profile)
+    gradient, slopes = form.slopes(profile, free)
+    for gain, column, step in zip(gradient, slopes.T, np.eye(len(point))[free], strict=True):
         moved = [(point + step)[span] for span in form.spans]
-        assert column == pytest.approx(form.utilities(moved) - form.utilities(profile))
+        after = form.utilities(moved)
+        assert gain == pytest.approx(after[:m] @ moved[0] - before[:m] @ profile[0])
+        assert column == pytest.approx((after - before)[m:])
 
 
 def test_strategies():

@@ -1,11 +1,13 @@
 """The cache saves oracle calls, and no fault of it changes an answer."""
 
+import json
 import shutil
 import signal
 import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +15,13 @@ import pytest
 from reference import random_game
 
 import lfen
-from lfen.core.verdict import NO_CUTOFF, Verdict
+from lfen.core.verdict import NO_CUTOFF, SOLVER, Verdict
 from lfen.oracles.cache import Cache
-from lfen.oracles.store import FILE_NAME, Store
+from lfen.oracles.store import Store
 
 TESTS = Path(__file__).parents[1]
+SAMPLES = TESTS / "samples" / "caches"
+FILE_NAME = "oracle-v2.sqlite"
 GAME = random_game("polymatrix", (4, 4, 4), 3)
 TIED = lfen.NormalFormGame([[[2, 4], [1, 3]], [[1, 0], [0, 1]]], leader=0)
 
@@ -29,8 +33,7 @@ def answer(result):
 @pytest.mark.parametrize("method", ["blackbox", "rbfopt"])
 def test_a_repeated_run_makes_no_oracle_call(method, tmp_path, monkeypatch):
     cold = lfen.solve(GAME, method=method, max_evaluations=20, cache=tmp_path)
-    monkeypatch.setattr("lfen.oracles.choice.Backed.__call__", None)
-    monkeypatch.setattr("lfen.oracles.mip.oracle.MipOracle.__call__", None)
+    monkeypatch.setattr("lfen.oracles.choice.Backed.minimise", None)
     warm = lfen.solve(GAME, method=method, max_evaluations=20, cache=tmp_path)
     assert answer(warm) == answer(cold)
     assert (warm.evaluations, warm.cache_hits) == (0, cold.evaluations + cold.cache_hits)
@@ -52,15 +55,46 @@ def test_a_bound_is_never_served_as_a_value():
     cache, point = Cache("game", None), np.array([0.5, 0.5])
     cache.put("q", point, 0.6, Verdict(0.0, 0.55, None))
     cache.put("q", point, NO_CUTOFF, Verdict(0.1, 0.5, None))  # timed out
-    assert cache.get("q", point, NO_CUTOFF, (2, 2)) is None
-    assert cache.get("q", point, 0.4, (2, 2)) is None
-    assert cache.get("q", point, 0.6, (2, 2)).high == 0.55
+    assert cache.get("q", point, NO_CUTOFF) is None
+    assert cache.get("q", point, 0.4) is None
+    assert cache.get("q", point, 0.6).high == 0.55
 
 
-def test_the_stored_sample_of_version_1_opens(tmp_path):
-    shutil.copy(TESTS / "samples" / "caches" / "oracle-v1.sqlite", tmp_path)
+def test_a_solvers_unchecked_word_is_not_kept():
+    cache, point = Cache("game", None), np.array([0.5, 0.5])
+    cache.put("q", point, NO_CUTOFF, Verdict(0.5, 0.5, None, rests_on=SOLVER))
+    assert cache.get("q", point, NO_CUTOFF) is None
+
+
+def test_fractions_that_round_to_one_double_have_their_own_entries(tmp_path):
+    shares = [Fraction(1, 2) + Fraction(side, 10**30) for side in (1, -1)]
+    results = [lfen.evaluate(TIED, [p, 1 - p], cache=tmp_path) for p in shares * 2]
+    assert [(r.value, r.cache_hits) for r in results] == [(1.5, 0), (3.5, 0), (1.5, 1), (3.5, 1)]
+
+
+def test_the_stored_sample_of_version_2_is_used(tmp_path):
+    shutil.copy(SAMPLES / FILE_NAME, tmp_path)
+    for strategy, value in (([0.25, 0.75], 3.25), (["1/7", "6/7"], 22 / 7)):
+        result = lfen.evaluate(TIED, strategy, cache=tmp_path)
+        assert (result.value, result.evaluations, result.cache_hits) == (value, 0, 1)
+
+
+def test_the_stored_sample_of_version_1_opens_and_is_proven_again(tmp_path):
+    shutil.copy(SAMPLES / "oracle-v1.sqlite", tmp_path)
     result = lfen.evaluate(TIED, [0.25, 0.75], cache=tmp_path)
-    assert (result.value, result.evaluations, result.cache_hits) == (3.25, 0, 1)
+    assert (result.value, result.evaluations, result.cache_hits, result.notes) == (3.25, 1, 0, ())
+
+
+def test_a_false_verdict_of_version_1_is_reported_and_not_used(tmp_path):
+    """The sample says that this commitment earns 0.5."""
+    case = json.loads((TESTS / "api" / "written.json").read_text())["ties"][0]
+    sample = SAMPLES / "false-verdict" / "oracle-v1.sqlite"
+    shutil.copy(sample, tmp_path)
+    game = lfen.NormalFormGame(case["payoffs"], leader=0)
+    result = lfen.evaluate(game, **case["call"], cache=tmp_path)
+    assert (result.value, result.cache_hits) == (pytest.approx(case["right"]), 0)
+    assert "holds a false value" in result.notes[0]
+    assert (tmp_path / sample.name).read_bytes() == sample.read_bytes()
 
 
 def test_a_corrupt_file_is_reported_and_left_alone(tmp_path):
@@ -74,9 +108,8 @@ def test_a_corrupt_file_is_reported_and_left_alone(tmp_path):
 def test_a_damaged_entry_is_computed_again(tmp_path):
     lfen.evaluate(TIED, [0.25, 0.75], cache=tmp_path)
     data = (tmp_path / FILE_NAME).read_bytes()
-    (tmp_path / FILE_NAME).write_bytes(
-        data.replace(*(np.float64(x).tobytes() for x in (0.75, 0.9)))
-    )
+    assert b'"3/4"' in data  # the scaled value
+    (tmp_path / FILE_NAME).write_bytes(data.replace(b'"3/4"', b'"1/4"'))
     result = lfen.evaluate(TIED, [0.25, 0.75], cache=tmp_path)
     assert (result.value, result.evaluations) == (3.25, 1)
 

@@ -51,12 +51,12 @@ def check(game, commitment, name, solver):
     payoffs = payoffs_of(game)
     for pessimistic, truth in zip((True, False), worst_and_best(payoffs, commitment), strict=True):
         form, verdict = judge(game, commitment, name, solver, pessimistic)
-        close = pytest.approx(truth, abs=1e-6 * form.scales[0], rel=0)
+        close = pytest.approx(truth, abs=1e-6 * form.units.scales[0], rel=0)
         assert verdict.closed
         assert form.unscaled(verdict.low) == close
         value, regret = value_and_regret(payoffs, [np.array(commitment, float), *verdict.reply])
         assert value == close
-        assert regret <= 1e-8 * max(form.scales[1:])
+        assert regret <= 1e-8 * max(form.units.scales[1:])
 
 
 @pytest.mark.parametrize("levels", [2, 3, None])
@@ -87,7 +87,7 @@ def test_a_cutoff_rejects_only_what_is_below_it(case):
     form = scaled_form(game)
     truths = worst_and_best(payoffs_of(game), [0.25, 0.75])
     for pessimistic, truth in zip((True, False), truths, strict=True):
-        scaled = (truth - form.offsets[0]) / form.scales[0]
+        scaled = (truth - form.units.offsets[0]) / form.units.scales[0]
         above = judge(game, [0.25, 0.75], name, solver, pessimistic, cutoff=scaled + 0.05)[1]
         assert above.low - 1e-6 <= scaled <= above.high + 1e-6 <= scaled + 0.051
         below = judge(game, [0.25, 0.75], name, solver, pessimistic, cutoff=scaled - 0.05)[1]
