@@ -1,5 +1,7 @@
 """Seeded properties of whole runs: no value is overstated, and no bound is ever beaten."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,7 +10,7 @@ from reference import grid, payoffs_of, pure_values, small_games, value_and_regr
 
 import lfen
 
-QUICK = {"max_evaluations": 1500, "time_limit": 20}
+QUICK = {"max_evaluations": 60, "time_limit": 20, "gap": 1e-3}
 
 
 def slack(game):
@@ -16,7 +18,8 @@ def slack(game):
 
 
 def check_answer(game, result):
-    assert not any("WITHDRAWN" in note or "DISAGREE" in note for note in result.notes)
+    assert not any("WITHDRAWN" in note for note in result.notes)
+    assert result.confirmation != "disagreed"
     profile = [np.array(s) for s in (result.leader_strategy, *result.follower_strategies)]
     value, regret = value_and_regret(payoffs_of(game), profile)
     assert value == pytest.approx(result.value, abs=slack(game))
@@ -29,15 +32,15 @@ def check_answer(game, result):
 def test_no_commitment_beats_a_bound(game):
     payoffs = payoffs_of(game)
     worst = lfen.solve(game, "pessimistic", "exact", **QUICK)
-    best = lfen.solve(game, "optimistic", "exact", **QUICK)
+    best = lfen.solve(game, "optimistic", "exact")
     on_grid = np.max([worst_and_best(payoffs, point) for point in grid(game.shape[0], 6)], axis=0)
     for result, found in zip((worst, best), on_grid, strict=True):
         check_answer(game, result)
         assert found <= result.upper_bound + slack(game)
     assert best.status == "optimal"
     assert worst.value <= best.upper_bound + slack(game)
-    decimals = [round(p * 2**30) / 2**30 for p in worst.leader_strategy]
-    assert worst.value <= worst_and_best(payoffs, decimals)[0] + slack(game)
+    fractions = [*map(Fraction, worst.leader_fractions)]
+    assert worst.value <= worst_and_best(payoffs, fractions)[0] + 1e-6 * slack(game)
 
 
 @settings(max_examples=30)

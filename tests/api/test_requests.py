@@ -54,7 +54,8 @@ def test_a_wrong_setting_is_named(keywords, said):
         ([0.5, 0.6, -0.1], "negative"),
         ([0.5, 0.5, np.nan], "NaN"),
         ([0.5, 0.5, 0.5], "sums to 1.5"),
-        ("even", "3 probabilities"),
+        (None, "3 probabilities"),
+        ("even", "'even', which is no action"),
     ],
 )
 def test_a_strategy_must_be_a_distribution(strategy, said):

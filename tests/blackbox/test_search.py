@@ -73,16 +73,26 @@ def test_rbfopts_settings_reach_it():
 def test_the_search_alone_reaches_the_proven_supremum(seed):
     game = random_game("polymatrix", (5, 5, 5), seed)
     proof = lfen.solve(game, method="exact")
-    found = lfen.solve(game, max_evaluations=3000, options={"bound_share": 0})
+    found = lfen.solve(game, max_evaluations=3000, options={"bound_share": 0, "patience": 2})
     assert proof.status == "optimal"
     assert 0.999 * proof.upper_bound <= found.value <= proof.upper_bound + 1e-6
 
 
-@pytest.mark.parametrize("stage", STAGES)
+@pytest.mark.parametrize("stage", [stage for stage in STAGES if stage != "guarantee"])
 def test_each_stage_alone_gives_a_true_value(stage):
     game = random_game("normal_form", (4, 3, 3), 7)
     result = lfen.solve(game, max_evaluations=200, options={"stages": [stage], "bound_share": 0})
     assert stage in {step.stage for step in result.trace}
+    assert result.value == pytest.approx(worst_and_best(game.payoffs, result.leader_strategy)[0])
+
+
+def test_the_guarantee_alone_gives_a_true_value_above_any_actions_floor(monkeypatch):
+    monkeypatch.setattr("lfen.blackbox.search.MANY_OUTCOMES", 0)
+    game = random_game("normal_form", (4, 3, 3), 7)
+    options = {"stages": ["guarantee"], "bound_share": 0}
+    result = lfen.solve(game, max_evaluations=200, options=options)
+    assert "guarantee" in {step.stage for step in result.trace}
+    assert result.value > game.payoffs[0].min(axis=(1, 2)).max()
     assert result.value == pytest.approx(worst_and_best(game.payoffs, result.leader_strategy)[0])
 
 

@@ -43,14 +43,14 @@ def cap(cell, point):
     ("kind", "sizes"),
     [
         ("polymatrix", (3, 3, 3)),
-        ("polymatrix", (2, 2, 2, 2)),
+        ("polymatrix", (2, 3, 3, 2)),
         ("normal_form", (3, 3, 3)),
         ("normal_form", (2, 2, 2, 2)),
     ],
 )
 def test_within_a_cell_the_worst_case_is_capped(kind, sizes, levels):
     mixed_cells = inside = outside = 0
-    for seed in range(30):
+    for seed in range(40):
         game, rng = random_game(kind, sizes, seed, levels), np.random.default_rng(seed)
         form, start = scaled_form(game), sample(rng, sizes[0])
         written = Written.normal_form(payoffs_of(game).astype(int).tolist())
@@ -79,7 +79,9 @@ def test_within_a_cell_the_worst_case_is_capped(kind, sizes, levels):
 
 def random_curve(rng, size, degree):
     exponents = {tuple(rng.multinomial(degree, np.ones(size) / size).tolist()) for _ in range(9)}
-    return Curve(tuple((e, int(rng.integers(1, 9) * rng.choice([-1, 1]))) for e in sorted(exponents)))
+    return Curve(
+        tuple((e, int(rng.integers(1, 9) * rng.choice([-1, 1]))) for e in sorted(exponents))
+    )
 
 
 @pytest.mark.parametrize(("size", "degree"), [(2, 2), (3, 2), (3, 4), (4, 3)])

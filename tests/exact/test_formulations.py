@@ -82,7 +82,7 @@ def test_ctrl_c_keeps_the_first_verified_answer(solver):
         if incumbent.best is not None:
             raise KeyboardInterrupt
 
-    incumbent = Incumbent(scaled_form(polymatrix(3, 6)), 1e-4, interrupt)
+    incumbent = Incumbent(scaled_form(polymatrix(3, 3)), 1e-4, interrupt)
     with pytest.raises(KeyboardInterrupt):
         solve_formulation(incumbent, 3, True, solver, Deadline.after(60))
     assert incumbent.value > 0

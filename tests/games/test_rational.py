@@ -56,7 +56,11 @@ def test_a_reading_stays_within_rounding_of_its_double():
 
 
 def test_a_strategy_sums_to_one_exactly():
-    assert [*map(str, exact_strategy(np.array([0.333, 0, 0.333, 0.333])))] == ["1/3", "0", *["1/3"] * 2]
+    assert [*map(str, exact_strategy(np.array([0.333, 0, 0.333, 0.333])))] == [
+        "1/3",
+        "0",
+        *["1/3"] * 2,
+    ]
 
 
 @pytest.mark.parametrize("actions", [2, 30])

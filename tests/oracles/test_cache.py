@@ -108,8 +108,8 @@ def test_a_corrupt_file_is_reported_and_left_alone(tmp_path):
 def test_a_damaged_entry_is_computed_again(tmp_path):
     lfen.evaluate(TIED, [0.25, 0.75], cache=tmp_path)
     data = (tmp_path / FILE_NAME).read_bytes()
-    assert b'"3/4"' in data  # the scaled value
-    (tmp_path / FILE_NAME).write_bytes(data.replace(b'"3/4"', b'"1/4"'))
+    assert b"[[0.0, 1.0]]" in data  # the reply
+    (tmp_path / FILE_NAME).write_bytes(data.replace(b"[[0.0, 1.0]]", b"[[1.0, 0.0]]"))
     result = lfen.evaluate(TIED, [0.25, 0.75], cache=tmp_path)
     assert (result.value, result.evaluations) == (3.25, 1)
 

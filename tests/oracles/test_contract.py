@@ -52,7 +52,7 @@ def check(game, commitment, name, solver):
     for pessimistic, truth in zip((True, False), worst_and_best(payoffs, commitment), strict=True):
         form, verdict = judge(game, commitment, name, solver, pessimistic)
         close = pytest.approx(truth, abs=1e-6 * form.units.scales[0], rel=0)
-        assert verdict.closed
+        assert verdict.closed and not verdict.overruled
         assert form.unscaled(verdict.low) == close
         value, regret = value_and_regret(payoffs, [np.array(commitment, float), *verdict.reply])
         assert value == close
@@ -78,6 +78,7 @@ def test_scale_and_sign_of_payoffs_do_not_matter(case, scales, shift):
     truths = worst_and_best(payoffs_of(game), [0.5, 0.5])
     for pessimistic, truth in zip((True, False), truths, strict=True):
         verdict = judge(other, [0.5, 0.5], name, solver, pessimistic)[1]
+        assert not verdict.overruled
         assert scaled_form(game).unscaled(verdict.low) == pytest.approx(truth, abs=1e-6)
 
 
@@ -91,7 +92,7 @@ def test_a_cutoff_rejects_only_what_is_below_it(case):
         above = judge(game, [0.25, 0.75], name, solver, pessimistic, cutoff=scaled + 0.05)[1]
         assert above.low - 1e-6 <= scaled <= above.high + 1e-6 <= scaled + 0.051
         below = judge(game, [0.25, 0.75], name, solver, pessimistic, cutoff=scaled - 0.05)[1]
-        assert below.closed
+        assert below.closed and not (below.overruled or above.overruled)
         assert below.low == pytest.approx(scaled, abs=1e-6)
 
 
@@ -124,7 +125,7 @@ def test_enumeration_is_right_a_margin_away_from_ties(game, margin):
 def test_oracles_agree_on_three_followers(game, pessimistic):
     names = ["spatial", "mip"] + ["enumeration"] * (game.kind == "polymatrix")
     verdicts = [judge(game, [0.25, 0.75], name, "auto", pessimistic)[1] for name in names]
-    assert all(verdict.closed for verdict in verdicts)
+    assert all(verdict.closed and not verdict.overruled for verdict in verdicts)
     assert np.ptp([verdict.low for verdict in verdicts]) <= 1e-6
 
 
@@ -135,6 +136,7 @@ def test_pure_followers_match_a_listing(game, name):
     values = pure_values(payoffs_of(game), commitment)
     for pessimistic, pick in ((True, min), (False, max)):
         form, verdict = judge(game, commitment, name, "auto", pessimistic, pure=True)
+        assert not verdict.overruled
         assert form.unscaled(verdict.low) == pytest.approx(
             pick(values, default=-math.inf), abs=1e-6
         )
