@@ -54,7 +54,9 @@ def least_utility(gains, penalties, resources):
 def test_one_attacker_agrees_with_the_closed_form(targets, resources, mode):
     """Every target that is worth attacking gives one utility, and the defender picks among them."""
     rng = np.random.default_rng(targets)
-    gains, losses, penalties = (rng.integers(10, 100, (3, targets)) + [[0], [0], [100]]).tolist()
+    gains, losses, penalties = (
+        rng.integers(low, low + 90, targets).tolist() for low in (10, 10, 110)
+    )
     level = least_utility(gains, penalties, resources)
     assert level > -min(penalties) and level not in gains
     best = max(

@@ -48,7 +48,7 @@ def test_a_solver_without_a_checker_says_so_and_claims_no_vanished_reply(solver)
 @pytest.mark.parametrize("pure", [False, True])
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_the_solvers_own_answer_is_right_on_whole_payoffs(solver, pure):
-    game, oracle = random_game("polymatrix", (2, 3, 4), 0, 3), MipOracle(require(solver), pure)
+    game, oracle = random_game("polymatrix", (2, 3, 4), 4, 5), MipOracle(require(solver), pure)
     form, payoffs, shares = scaled_form(game), payoffs_of(game), np.array([0.25, 0.75])
     truth = min(pure_values(payoffs, shares)) if pure else worst_and_best(payoffs, shares)[0]
     told = oracle.solve(form.at(shares), Goal(1e-7), Deadline.after(60))
