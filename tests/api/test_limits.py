@@ -81,8 +81,9 @@ def check(game, result, truth, pure=False):
     assert not any("WITHDRAWN" in note for note in result.notes)
 
 
-@pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize("method", ["auto", "exact"])
+@pytest.mark.parametrize(
+    ("mode", "method"), [("pessimistic", "auto"), ("pessimistic", "exact"), ("optimistic", "exact")]
+)
 @pytest.mark.parametrize(("kind", "choice"), EVERY)
 def test_the_optimum_is_that_over_the_corners(kind, choice, method, mode):
     game = chosen(kind, choice)

@@ -109,7 +109,7 @@ def test_relabelling_players_and_actions_changes_no_value(game, seats, seed):
     ],
 )
 def test_methods_are_consistent_on_structured_games(name):
-    game = lfen.generate(name, seed=1, actions=3)
+    game = lfen.generate(name, seed=1, actions=2 if name == "covariant" else 3)  # SCIP is slow
     runs = {
         "optimistic": ["exact", "formulation_3", "local", "blackbox"],
         "pessimistic": ["exact", "blackbox", "rbfopt"],

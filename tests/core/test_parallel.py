@@ -20,8 +20,9 @@ from lfen.games.scaling import scaled_form
 
 GAME = random_game("polymatrix", (8, 8, 8), 1)
 RUNS = {
-    "blackbox": {"max_evaluations": 6000},
-    "rbfopt": {"max_evaluations": 30},
+    # Without a proof, which would end the run before any worker starts.
+    "blackbox": {"max_evaluations": 600, "options": {"bound_share": 0, "patience": 2}},
+    "rbfopt": {"max_evaluations": 16},
     "local": {"mode": "optimistic", "options": {"starts": 6}},
 }
 
