@@ -21,7 +21,7 @@ from lfen.games.scaling import scaled_form
 GAME = random_game("polymatrix", (8, 8, 8), 1)
 RUNS = {
     # Without a proof, which would end the run before any worker starts.
-    "blackbox": {"max_evaluations": 600, "options": {"bound_share": 0, "patience": 2}},
+    "blackbox": {"max_evaluations": 600, "options": {"bound_share": 0, "patience": 1, "tasks": 4}},
     "rbfopt": {"max_evaluations": 16},
     "local": {"mode": "optimistic", "options": {"starts": 6}},
 }
