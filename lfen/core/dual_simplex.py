@@ -20,8 +20,6 @@ OFF, AT_LEAST, EQUAL = 0, 1, 2
 # Entries that a tableau may hold, and that one solve may touch, which takes about a second.
 MOST_ENTRIES, MOST_WORK = 20_000_000, 2_000_000_000
 NUDGE = 1e-10
-# How a broken row, scaled to entries of about 1, counts beside a negative probability.
-LAZY = 0.3
 
 
 class Program(NamedTuple):
@@ -85,34 +83,33 @@ def dense_program(
 
 @kernel
 def solve_program(
-    program: Program, noise: float, cutoff: float, point: Array, prices: Array
+    program: Program, noise: float, cutoff: float, point: Array, prices: Array, basis: np.ndarray
 ) -> tuple[float, bool]:
     """Return a proven bound, and whether ``point`` was filled with a solution.
 
-    ``noise`` bounds the error of the objective and of each row at any x.
+    ``noise`` bounds the error of the objective and of each row at any x. ``basis`` marks the basic
+    entries of x and τ, and then the rows that are tight: on entry those to start from, if any.
     """
     size, count, groups = len(point), len(prices), len(program.groups) - 1
     room = FIRST_ROW + groups + 2 + min(count, size, MOST_ENTRIES // size)
     table, basic = np.empty((room, size + 2)), np.zeros(room, np.int64)
     nonbasic, place = np.zeros(size + 2, np.int64), np.zeros(size + 1, np.int64)
-    x, scratch = np.zeros(size + 1), np.zeros((2, size + 1))
-    width = columns = _plant(program, table, basic, nonbasic)
-    if width == 0:
-        return -np.inf, False
-    by_column, levels = _by_column(program), np.empty(count)
-    height, solved, work = FIRST_ROW + groups, False, 0
+    x, scratch = np.zeros((2, size + 1)), np.zeros((2, size + 1))
+    height = width = columns = 0
+    for _ in range(2):  # a basis that has gone stale is cleared
+        width = _plant(program, basis, table, basic, nonbasic)
+        if width == 0:
+            return -np.inf, False
+        height, columns = _crash(program, basis, table, basic, nonbasic, width, place)
+        if height:
+            break
+    else:
+        return np.inf, False
+    by_column, levels, solved, work = _by_column(program), np.empty((2, count)), False, 0
     for _ in range(100 + 20 * min(count, size)):
-        for c in range(1, width):
-            if nonbasic[c] <= size:
-                place[nonbasic[c]], x[nonbasic[c]] = -c, 0.0
-        row, worst = 0, PIVOT
-        for r in range(FIRST_ROW, height):
-            place[basic[r]], x[basic[r]] = r, table[r, 0]
-            if -table[r, 0] > worst:
-                row, worst = r, -table[r, 0]
-        broken, sign = _most_broken(
-            program, by_column, basic[FIRST_ROW:height], x, worst * (row > 0), levels
-        )
+        _locate(basic[:height], nonbasic[:width], place)
+        row, worst = _most_negative(table, basic[:height], columns, x)
+        broken, sign = _most_broken(program, by_column, basic[FIRST_ROW:height], x, worst, levels)
         work += height * width + count + program.starts[count] * height // width
         solved = row == 0 and broken < 0
         if solved or -table[COST, 0] < cutoff - 1e-9 or height == room or work > MOST_WORK:
@@ -139,8 +136,14 @@ def solve_program(
             for c in range(width):
                 table[row, c] = table[height, c]
     _read_prices(program, table, COST, 1.0, nonbasic, width, prices)
-    for j in range(size):
-        point[j] = x[j] if x[j] > 1e-14 else 0.0
+    for k in range(len(basis)):
+        basis[k] = False
+    for r in range(FIRST_ROW, height if solved else 0):
+        basis[basic[r]] = True
+        if basic[r] < size and table[r, 0] > 1e-14:
+            point[basic[r]] = table[r, 0]
+    for c in range(1, width):
+        basis[nonbasic[c]] = nonbasic[c] > size
     return lagrangian(program, prices, 1.0, noise, scratch), solved
 
 
@@ -180,8 +183,10 @@ def lagrangian(program: Program, prices: Array, weight: float, noise: float, out
 
 
 @inner
-def _plant(program: Program, table: Array, basic: Indices, nonbasic: Indices) -> int:
-    """Start with each group's best entry. Return the columns, or 0 if a group has no entry."""
+def _plant(
+    program: Program, basis: np.ndarray, table: Array, basic: Indices, nonbasic: Indices
+) -> int:
+    """Start with one entry of each group. Return the columns, or 0 if a group has no entry."""
     objective, groups = program.objective, program.groups
     for r in range(FIRST_ROW + len(groups) - 1):
         for c in range(table.shape[1]):
@@ -190,7 +195,7 @@ def _plant(program: Program, table: Array, basic: Indices, nonbasic: Indices) ->
     for g in range(len(groups) - 1):
         top = groups[g]
         for j in range(groups[g], groups[g + 1]):
-            if objective[j] > objective[top]:
+            if basis[j] > basis[top] or (basis[j] == basis[top] and objective[j] > objective[top]):
                 top = j
         if objective[top] == -np.inf:
             return 0
@@ -201,14 +206,59 @@ def _plant(program: Program, table: Array, basic: Indices, nonbasic: Indices) ->
                 nonbasic[width], table[FIRST_ROW + g, width] = j, -1.0
                 table[COST, width] = objective[top] - objective[j]
                 width += 1
-    for c in range(width):
-        table[STEER, c] = table[COST, c]
     return width
+
+
+@inner
+def _crash(
+    program: Program,
+    basis: np.ndarray,
+    table: Array,
+    basic: Indices,
+    nonbasic: Indices,
+    width: int,
+    place: Indices,
+) -> tuple[int, int]:
+    """Pivot to a basis. Return the rows, or 0 if it is no use, and the columns that may enter."""
+    size, height, columns = len(program.objective), FIRST_ROW + len(program.groups) - 1, width
+    for c in range(width):
+        table[STEER, c] = 0.0
+    for r in range(len(program.senses)):
+        if basis[size + 1 + r] and height + 1 < len(basic):
+            _locate(basic[:height], nonbasic[:width], place)
+            _express(program, r, place, table, height, width)
+            column, largest = 0, 1e-9
+            for c in range(1, columns):
+                if nonbasic[c] <= size and basis[nonbasic[c]] and abs(table[height, c]) > largest:
+                    column, largest = c, abs(table[height, c])
+            if column:
+                basic[height], height = size + 1 + r, height + 1
+                pivot(table, basic[:height], nonbasic, width, height - 1, column)
+                if program.senses[r] == EQUAL:
+                    columns -= 1
+                    swap_columns(table, height, nonbasic, column, columns)
+    for c in range(1, columns):
+        table[STEER, c] = table[COST, c]
+        if not table[COST, c] > -1e-8:
+            for k in range(len(basis)):
+                basis[k] = False
+            return 0, 0
+    return height, columns
+
+
+@inner
+def _locate(basic: Indices, nonbasic: Indices, place: Indices) -> None:
+    """Write each entry's row, or minus its column."""
+    for c in range(1, len(nonbasic)):
+        if nonbasic[c] < len(place):
+            place[nonbasic[c]] = -c
+    for r in range(FIRST_ROW, len(basic)):
+        place[basic[r]] = r
 
 
 @kernel
 def _by_column(program: Program) -> tuple[Indices, Indices, Array, Array]:
-    """Return the rows' entries by column, and a weight for each row that offsets its length."""
+    """Return the rows' entries by column, and each row's squared length."""
     size, count = len(program.objective) + 1, len(program.senses)
     starts, rows = np.zeros(size + 2, np.int64), np.empty(program.starts[count], np.int64)
     values, weights = np.empty(len(rows)), np.empty(count)
@@ -222,10 +272,25 @@ def _by_column(program: Program) -> tuple[Indices, Indices, Array, Array]:
             at = starts[program.indices[k] + 1]
             rows[at], values[at], length = r, program.values[k], length + program.values[k] ** 2
             starts[program.indices[k] + 1] += 1
-        weights[r] = LAZY / np.sqrt(
-            length / (program.starts[r + 1] - program.starts[r] + 1e-9) + 1e-6
-        )
+        weights[r] = length + 1e-12
     return starts, rows, values, weights
+
+
+@inner
+def _most_negative(table: Array, basic: Indices, columns: int, x: Array) -> tuple[int, float]:
+    """Return the row that is most negative beside its length, as in dual steepest edge pricing.
+
+    ``x`` gets each basic entry's value, and its row's squared length.
+    """
+    row, worst = 0, 0.0
+    for r in range(FIRST_ROW, len(basic)):
+        line, length = table[r, 1:columns], 1e-12
+        for c in range(len(line)):
+            length += line[c] * line[c]
+        x[0, basic[r]], x[1, basic[r]] = table[r, 0], length
+        if table[r, 0] < -PIVOT and table[r, 0] ** 2 / length > worst:
+            row, worst = r, table[r, 0] ** 2 / length
+    return row, worst
 
 
 @inner
@@ -237,19 +302,23 @@ def _most_broken(
     worst: float,
     levels: Array,
 ) -> tuple[int, float]:
-    """Return the row that is broken by most, if by more than ``worst``, and the way to mend it."""
-    starts, rows, values, weights = columns
-    for r in range(len(levels)):
-        levels[r] = program.constants[r]
+    """Return a row of the program that is worse still, if any, and the way to mend it.
+
+    Its length in the tableau is estimated as if the basic entries' rows were orthogonal.
+    """
+    starts, rows, values, lengths = columns
+    for r in range(len(lengths)):
+        levels[0, r], levels[1, r] = program.constants[r], lengths[r]
     for j in basic:
         for k in range(starts[j], starts[j + 1]):
-            levels[rows[k]] += values[k] * x[j]
+            levels[0, rows[k]] += values[k] * x[0, j]
+            levels[1, rows[k]] += values[k] ** 2 * x[1, j]
     broken = -1
-    for r in range(len(levels)):
-        excess = abs(levels[r]) if program.senses[r] == EQUAL else -levels[r]
-        if excess > PIVOT and excess * weights[r] > worst and program.senses[r] != OFF:
-            broken, worst = r, excess * weights[r]
-    return broken, -1.0 if broken >= 0 and levels[broken] > 0 else 1.0
+    for r in range(len(lengths)):
+        excess = abs(levels[0, r]) if program.senses[r] == EQUAL else -levels[0, r]
+        if excess > PIVOT and excess**2 > worst * levels[1, r] and program.senses[r] != OFF:
+            broken, worst = r, excess**2 / levels[1, r]
+    return broken, -1.0 if broken >= 0 and levels[0, broken] > 0 else 1.0
 
 
 @inner

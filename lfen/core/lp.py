@@ -31,10 +31,16 @@ def solve(caps: Array, rows: Array, noise: float = 2 * EPSILON) -> Solution:
     return solve_sparse(_program(caps, rows), noise)
 
 
-def solve_sparse(program: Program, noise: float, cutoff: float = -np.inf) -> Solution:
-    """Solve a program, or stop without a point once its bound is at most ``cutoff``."""
+def solve_sparse(
+    program: Program, noise: float, cutoff: float = -np.inf, basis: np.ndarray | None = None
+) -> Solution:
+    """Solve a program, or stop without a point once its bound is at most ``cutoff``.
+
+    A ``basis`` is started from, and overwritten with the last.
+    """
     point, prices = np.zeros(len(program.objective)), np.zeros(len(program.senses))
-    bound, solved = solve_program(program, noise, cutoff, point, prices)
+    basis = np.zeros(len(point) + 1 + len(prices), bool) if basis is None else basis
+    bound, solved = solve_program(program, float(noise), cutoff, point, prices, basis)
     return Solution(bound, point if solved else None, prices)
 
 

@@ -32,8 +32,9 @@ def pivot(
         factor = table[r, column]
         if r != row and factor != 0.0:
             table[r, column] = 0.0
+            target, source = table[r], table[row]  # as views, the loop vectorises
             for c in range(columns):
-                table[r, c] += factor * table[row, c]
+                target[c] += factor * source[c]
     basic[row], nonbasic[column] = nonbasic[column], basic[row]
 
 

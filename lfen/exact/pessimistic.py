@@ -12,13 +12,14 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from lfen.core.branch_and_bound import Node
 from lfen.core.correlated.branching import split
 from lfen.core.correlated.region import Region
-from lfen.core.correlated.relaxation import Relaxation, Relaxed, Start
+from lfen.core.correlated.relaxation import Relaxation, Relaxed
 from lfen.core.deadline import Deadline
 from lfen.core.enclosure import enclose
 from lfen.core.feasible import allowed
@@ -59,7 +60,7 @@ class Part:
 
     piece: Piece
     region: Region | None = None
-    start: Start | None = None
+    start: Any = None
     halved: bool = False
 
 
@@ -108,7 +109,11 @@ class WorstEquilibrium:
             piece = part.piece.above(self.cutoff()).tightened(deadline)
             if piece is None:
                 return Node(self.cutoff(), part), None
-            part = Part(piece, part.region)
+            part = Part(
+                piece,
+                part.region,
+                part.start if self.relaxation and self.relaxation.compiled else None,
+            )
         peak, relaxed = part.piece.peak(deadline), None
         bound = min(node.bound, peak.bound)
         if self.relaxation and part.region and bound > self.cutoff():

@@ -6,6 +6,7 @@ action far enough for the simplex to hold all that is allowed. Limits, the lever
 the first action's probability then become rows, ``rows @ δ >= 0``.
 """
 
+import math
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -131,7 +132,10 @@ class Polytope:
         base, steps = self.base, self.steps
         if table.dtype != object:
             base, steps = floats(base), floats(steps)
-        flat, used = table.reshape(len(table), -1), base[entries].nonzero()[0]
+        flat, used = (
+            table.reshape(len(table), math.prod(table.shape[1:])),
+            base[entries].nonzero()[0],
+        )
         found = np.repeat((base[entries][used] @ flat[used])[None], len(corners), axis=0)
         moved = (corners != self.origin).nonzero()[0]
         change = flat[entries.searchsorted(corners[moved])]

@@ -8,15 +8,16 @@ simplex, a large one to HiGHS, and one that doubles cannot settle to rational ar
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from lfen.core import rational_lp
-from lfen.core.correlated.generation import Generation, Start
+from lfen.core.correlated.compiled import solve_compiled
+from lfen.core.correlated.generation import Generation
 from lfen.core.correlated.outcomes import FIRST_TERM, Outcomes
 from lfen.core.correlated.region import Region
 from lfen.core.deadline import Deadline
-from lfen.core.lp import solve_sparse
 from lfen.core.tolerances import stretched
 from lfen.core.verdict import NO_CUTOFF, Number
 from lfen.games.form import Form, distribution
@@ -29,7 +30,7 @@ MOST_ENTRIES = 12_000_000
 MOST_JOINT_OUTCOMES = 130_000
 # Columns times follower actions, up to which the compiled simplex beats HiGHS's warm starts, and
 # up to which rational arithmetic is worth a try where nothing else can work.
-MOST_COMPILED, MOST_RATIONAL = 15_000, 25_000
+MOST_COMPILED, MOST_RATIONAL = 25_000, 25_000
 
 
 def can_relax(form: Form) -> bool:
@@ -41,13 +42,14 @@ def can_relax(form: Form) -> bool:
 class Relaxed:
     """A proven bound. ``joint`` is each player's matrix of action by context, if it was solved.
 
-    In a rational region, ``joint`` and ``profile`` hold rationals.
+    In a rational region, ``joint`` and ``profile`` hold rationals. A narrower region can be
+    solved from ``start``.
     """
 
     bound: Number
     joint: list[Array] | None = None
     profile: tuple[Array, ...] = ()
-    start: Start | None = None
+    start: Any = None
 
 
 class Relaxation:
@@ -67,7 +69,7 @@ class Relaxation:
 
     @property
     def compiled(self) -> bool:
-        """Whether each LP is solved afresh, so that a ``start`` is not needed."""
+        """Whether a ``start`` stays valid when cuts are dropped."""
         return self._generation is None
 
     def solve(
@@ -75,7 +77,7 @@ class Relaxation:
         region: Region,
         deadline: Deadline,
         cutoff: Number = NO_CUTOFF,
-        start: Start | None = None,
+        start: Any = None,
         most_rows: float = math.inf,
     ) -> Relaxed:
         """Bound the leader's utility. Stop early once the bound is at most ``cutoff``.
@@ -84,14 +86,12 @@ class Relaxation:
         """
         if region is self.whole and self._root is not None:
             return self._root
-        outcomes, bound = self.outcomes, 1.0
         if self._generation is not None:
             bound, found, start = self._generation.solve(
                 region, deadline, float(cutoff), start, most_rows
             )
         else:
-            program = outcomes.program(region, outcomes.every_row(region), outcomes.allowed(region))
-            bound, found, _ = solve_sparse(program, 2 * self.form.units.noise, float(cutoff))
+            bound, found, start = solve_compiled(self.outcomes, region, float(cutoff), start)
         relaxed = self._relaxed(min(bound, 1.0), found, start)
         if region.rational and bound > cutoff:
             relaxed = self._exactly(region, deadline, relaxed)
@@ -115,7 +115,7 @@ class Relaxation:
         probabilities[allowed] = optimum.point
         return self._relaxed(fraction(optimum.value), probabilities, rounded.start)
 
-    def _relaxed(self, bound: Number, probabilities: Array | None, start: Start | None) -> Relaxed:
+    def _relaxed(self, bound: Number, probabilities: Array | None, start: Any) -> Relaxed:
         if probabilities is None:
             return Relaxed(bound, start=start)
         joint = [probabilities[own] for own in self.outcomes.columns]
