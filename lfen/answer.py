@@ -24,6 +24,22 @@ class Deployment(NamedTuple):
     targets: tuple[str, ...]
 
 
+class Plan(NamedTuple):
+    """Another strategy of the leader, with its proven value in the result's mode."""
+
+    kind: str
+    value: float
+    strategy: tuple[float, ...]
+    fractions: tuple[str, ...] | None
+
+
+class Omission(NamedTuple):
+    """A kind of plan that a result lacks, and why."""
+
+    kind: str
+    reason: str
+
+
 @dataclass(frozen=True)
 class Answer:
     """The fields of a ``Result``, which are also the keys of result.json."""
@@ -66,3 +82,8 @@ class Answer:
     levers: tuple[str, ...] = ()
     binding_limits: tuple[str, ...] = ()
     deployments: tuple[Deployment, ...] | None = None
+    follower_payoffs: tuple[float, ...] | None = None
+    cliff: Plan | None = None
+    round_plans: tuple[Plan, ...] = ()
+    comparisons: tuple[Plan, ...] = ()
+    left_out: tuple[Omission, ...] = ()

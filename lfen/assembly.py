@@ -9,14 +9,15 @@ from importlib import metadata
 import numpy as np
 from gmpy2 import mpq
 
+from lfen.advice import Advice
 from lfen.answer import Answer, Deployment, Step
 from lfen.core.incumbent import Incumbent
 from lfen.core.verdict import BOUNDED, SOLVER, Number, plus
 from lfen.finish import Findings
 from lfen.games.choices import binding
 from lfen.games.deployments import deployments
-from lfen.games.form import Form
-from lfen.games.model import Game
+from lfen.games.form import Form, Reply, average
+from lfen.games.model import Array, Game
 from lfen.games.rational import exact_strategy, fraction
 from lfen.settings import Settings
 
@@ -43,6 +44,7 @@ def assemble(
     settings: Settings,
     incumbent: Incumbent,
     findings: Findings,
+    advice: Advice,
     method: str,
     oracle: str,
     interrupted: bool,
@@ -53,12 +55,12 @@ def assemble(
     if verdict is not None and verdict.low == -math.inf:
         commitment = verdict = None
     proven, bound, scale = incumbent.proven, incumbent.bound, form.units.scales[0]
-    if bound < plus(proven, -incumbent.negligible):
+    if bound < plus(max(proven, advice.most), -incumbent.negligible):
         incumbent.note("A bound was WITHDRAWN because a verified value exceeded it.")
         bound = 1.0
-    bound = max(bound, proven)
+    bound = max(bound, proven, advice.most)
     value, upper_bound = _unscaled(form, proven), _unscaled(form, bound)
-    additive = multiplicative = regret = exact = None
+    additive = multiplicative = regret = exact = payoffs = None
     status = "infeasible" if upper_bound is None else "no_solution"
     if value is not None and upper_bound is not None:
         additive = float(plus(bound, -proven) * scale)
@@ -71,6 +73,8 @@ def assemble(
     if commitment is not None and reply:
         regrets = form.value_and_regrets((commitment, *reply))[1]
         regret = float((regrets * np.array(form.units.scales[1:], float)).max())
+    if exact is not None and reply:
+        payoffs = _follower_payoffs(game, np.array(exact, float), reply)
     if SOLVER in (verdict and verdict.rests_on, incumbent.bound_unchecked and SOLVER):
         incumbent.note(UNCHECKED.format("bound" if incumbent.bound_unchecked else "value"))
     mixes = None if exact is None else deployments(game, exact)
@@ -94,7 +98,7 @@ def assemble(
         worst_case=own if settings.pessimistic else other,
         best_case=other if settings.pessimistic else own,
         confirmation=findings.confirmation,
-        notes=(*game.notes, *incumbent.notes),
+        notes=tuple(dict.fromkeys((*game.notes, *incumbent.notes))),
         mode=settings.mode,
         method=method,
         oracle=oracle,
@@ -123,6 +127,11 @@ def assemble(
         deployments=None
         if mixes is None
         else tuple(Deployment(float(p), str(mpq(p)), names) for p, names in mixes),
+        follower_payoffs=payoffs,
+        cliff=advice.cliff,
+        round_plans=tuple(advice.round_plans),
+        comparisons=tuple(advice.comparisons),
+        left_out=advice.omissions,
     )
 
 
@@ -132,6 +141,15 @@ def step_of(form: Form, row: tuple[float, int, Number, Number, str]) -> Step:
     return Step(
         seconds, requests, _unscaled(form, value), _unscaled(form, max(bound, value)), stage
     )
+
+
+def _follower_payoffs(game: Game, strategy: Array, reply: Reply) -> tuple[float, ...]:
+    profile = dict(zip((game.leader, *game.followers), (strategy, *reply), strict=True))
+    earned = dict.fromkeys(game.followers, 0.0)
+    for player, axes, table in game.tables():
+        if player != game.leader:
+            earned[player] += float(average(table, [profile[p] for p in axes], ()))
+    return tuple(earned.values())
 
 
 def _unscaled(form: Form, value: Number) -> float | None:

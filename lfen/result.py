@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from lfen.answer import Answer
 from lfen.games.atomic import write_atomically
+from lfen.roster import Day, roster
 from lfen.storage import encode, read
 
 if TYPE_CHECKING:
@@ -31,14 +32,21 @@ class Result(Answer):
         """Read a file that ``save`` or the command line wrote."""
         return Result(**vars(read(Path(path))))
 
+    def sample(self, days: int, seed: int | None = None) -> list[Day]:
+        """Draw a roster: for each day an action's name, or for coverage a tuple of targets.
+
+        Days are independent. Without a ``seed``, the draw cannot be repeated or foreseen.
+        """
+        return roster(self, days, seed)
+
     def plot(self, kind: str = "strategies", game: "Game | None" = None) -> "Figure":
-        """Return a figure: "strategies", "progress", "cases", or with the game, "simplex"."""
+        """Return a figure: strategies, cases, progress, or with the game, slice or simplex."""
         from lfen.report.figures import figure
 
         return figure(self, kind, game)
 
     def report(self, folder: str | os.PathLike[str], game: "Game | None" = None) -> None:
-        """Write report.html and its figures. The simplex figure needs the game."""
+        """Write report.html and its figures. The slice and the simplex need the game."""
         from lfen.report.files import write_report
 
         write_report(self, Path(folder), game)

@@ -9,6 +9,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from lfen import finish
+from lfen.advice import Advice, advise
 from lfen.answer import Answer, Step
 from lfen.assembly import assemble, step_of
 from lfen.commitments import check_choices, checked_commitment
@@ -87,6 +88,7 @@ class Run:
         deadline = Deadline(self.incumbent.started + settings.time_limit)
         self.query = Query(settings.pessimistic, settings.pure_followers, oracle, cache, deadline)
         self.findings = finish.Findings()
+        self.advice = Advice()
 
     def __call__(self) -> Answer:
         """Return the answer, also after Ctrl-C."""
@@ -114,6 +116,7 @@ class Run:
             self.settings,
             self.incumbent,
             self.findings,
+            self.advice,
             self.method,
             self.query.oracle.name,
             interrupted,
@@ -156,6 +159,7 @@ class Run:
             incumbent.bound = incumbent.best[1].high
             incumbent.bound_unchecked &= incumbent.best[1].rests_on != RATIONAL
         finish.other_mode(incumbent, query, self.findings)
+        self.advice = advise(self.game, self.case, incumbent, self.query, not evaluating)
 
     def _report(self) -> None:
         incumbent = self.incumbent

@@ -13,7 +13,7 @@ from lfen.games.errors import InputError
 
 def encode(result: Answer) -> bytes:
     """Return the file's content. Floats keep every digit; infinities and NaN become null."""
-    text = json.dumps(_plain(dataclasses.asdict(result)), indent=1, ensure_ascii=False)
+    text = json.dumps(_plain(vars(result)), indent=1, ensure_ascii=False)
     return f"{text}\n".encode(errors="backslashreplace")  # a lone surrogate gets JSON's escape
 
 
@@ -77,9 +77,13 @@ def _typed(value: Any, hint: Any) -> Any:
 
 def _names_fit(result: Answer) -> bool:
     sizes = [len(actions) for actions in result.follower_actions]
-    commitment, reply = result.leader_strategy, result.follower_strategies
+    reply, payoffs = result.follower_strategies, result.follower_payoffs
+    plans = [*filter(None, [result.cliff]), *result.round_plans, *result.comparisons]
+    vectors = [result.leader_strategy, result.leader_fractions]
+    vectors += [vector for plan in plans for vector in (plan.strategy, plan.fractions)]
     return (
         len(sizes) == len(result.followers)
-        and (commitment is None or len(commitment) == len(result.leader_actions))
+        and all(v is None or len(v) == len(result.leader_actions) for v in vectors)
+        and (payoffs is None or len(payoffs) == len(sizes))
         and (reply is None or [len(strategy) for strategy in reply] == sizes)
     )

@@ -14,8 +14,17 @@ def test_the_stored_sample_loads(result):
     assert result.trace[-1].stage == "end"
 
 
+def test_the_sample_of_version_2_loads(sample_path):
+    result = lfen.Result.load(sample_path.with_name("v2.json"))
+    assert (result.format_version, result.binding_limits) == (2, ("resources",))
+    assert result.round_plans[0].value == pytest.approx(-2.25)
+    assert result.cliff.value < result.value
+    assert dict(result.left_out).keys() == {"single_action", "no_commitment"}
+    assert len(result.sample(1, 0)[0]) == 2
+
+
 def test_a_fresh_result_comes_back_equal(game, tmp_path):
-    result = lfen.evaluate(game, [1 / 3, 2 / 3])
+    result = lfen.solve(game)
     result.save(tmp_path / "r.json")
     assert lfen.Result.load(tmp_path / "r.json") == result
 
@@ -36,12 +45,13 @@ def test_the_file_is_strict_json_with_a_key_per_field(result, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "upgrade lfen"),
+        ({"format_version": 3}, "upgrade lfen"),
         ({"value": "high"}, "value is missing or malformed"),
         ({"value": math.nan}, "value is missing or malformed"),
         ({"followers": "ab"}, "followers is missing or malformed"),
         ({"trace": [{}]}, "trace is missing or malformed"),
         ({"leader_strategy": [1.0]}, "do not match"),
+        ({"follower_payoffs": [1.0]}, "do not match"),
     ],
 )
 def test_a_wrong_field_is_named(sample_path, tmp_path, change, message):

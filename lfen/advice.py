@@ -1,0 +1,103 @@
+"""What it takes to act on an answer: a warning of cliffs, round plans, and comparisons."""
+
+import contextlib
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from lfen import comparisons
+from lfen.answer import Omission, Plan
+from lfen.cliffs import find_cliff
+from lfen.core.deadline import Deadline
+from lfen.core.incumbent import Incumbent
+from lfen.core.verdict import SOLVER, Number
+from lfen.games.errors import SolverError
+from lfen.games.model import Game
+from lfen.moves import Space
+from lfen.oracles.cache import Cache
+from lfen.oracles.cached import Query
+from lfen.pipelines import Case
+from lfen.plans import GRIDS, best_on_grid, search_grid
+from lfen.scoring import LeftOut, Scored, Scorer
+
+# Advice may take this share of the run's own time, or these seconds if that is more. It ends
+# this soon after the time limit.
+SHARE, LEAST_SECONDS, OVERTIME = 0.25, 0.3, 0.8
+TOO_LONG = "it would take too long"
+
+
+@dataclass
+class Advice:
+    """The advice in the user's units. ``most`` is the highest scaled value that it proved."""
+
+    cliff: Plan | None = None
+    round_plans: list[Plan] = field(default_factory=list)
+    comparisons: list[Plan] = field(default_factory=list)
+    left_out: dict[str, str] = field(default_factory=dict)
+    most: Number = -math.inf
+
+    @property
+    def omissions(self) -> tuple[Omission, ...]:
+        """What was left out, and why."""
+        return tuple(Omission(*pair) for pair in self.left_out.items())
+
+    @contextlib.contextmanager
+    def attempt(self, kind: str) -> Iterator[None]:
+        """Record why a part cannot be given, and go on."""
+        try:
+            yield
+        except TimeoutError:
+            self.left_out[kind] = TOO_LONG
+        except (LeftOut, SolverError) as reason:
+            self.left_out[kind] = str(reason)
+
+
+def advise(game: Game, case: Case, incumbent: Incumbent, query: Query, solving: bool) -> Advice:
+    """Return the advice on the incumbent, which is only read. Each part gets a share of the time.
+
+    A commitment that the user gave, as opposed to one found by ``solving``, gets no searches.
+    """
+    assert incumbent.best is not None
+    advice, (commitment, verdict) = Advice(), incumbent.best
+    if verdict.low == -math.inf:
+        return advice
+    seconds = max(LEAST_SECONDS, SHARE * (time.time() - incumbent.started))
+    deadline = Deadline(query.deadline.at + OVERTIME).within(seconds)
+    space = Space(game, case.form)
+    # With the run's own cache, these calls would change the counts of later runs.
+    scorer = Scorer(
+        space,
+        replace(query, cache=Cache("", None)),
+        Scored(space, space.shares(commitment), verdict),
+    )
+    grids = GRIDS if solving and not case.pure_leader else {}
+    if not case.pure_leader:
+        with advice.attempt("cliff"):
+            foot = find_cliff(scorer, deadline.share(0.4))
+            advice.cliff = foot.plan("cliff") if foot else None
+    for kind, steps in grids.items():
+        with advice.attempt(kind):
+            search_grid(scorer, steps, incumbent.bound, deadline.share(0.4))
+    if not case.pure_leader:
+        with advice.attempt("single_action"):
+            best = comparisons.single_action(scorer, deadline.share(0.4))
+            advice.comparisons.append(best.plan("single_action"))
+    if solving:
+        with advice.attempt("other_mode"):
+            other = comparisons.other_mode(scorer, case, incumbent.gap, deadline.share(0.75))
+            advice.comparisons.append(other.plan("other_mode"))
+        with advice.attempt("no_commitment"):
+            advice.comparisons.append(comparisons.no_commitment(case.form, query, deadline))
+        proven = (s.verdict.low for s in scorer.scored if s.verdict.rests_on != SOLVER)
+        advice.most = max(proven, default=-math.inf)
+    else:
+        searches = (*GRIDS, "other_mode", "no_commitment")
+        advice.left_out |= dict.fromkeys(searches, "evaluate does not search")
+    for kind, steps in grids.items():
+        if plan := best_on_grid(scorer, steps):
+            advice.round_plans.append(plan.plan(kind))
+            advice.left_out.pop(kind, None)
+        else:
+            advice.left_out.setdefault(kind, "none was found that is clear of ties")
+    return advice

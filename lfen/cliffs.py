@@ -1,0 +1,53 @@
+"""Looks for a cliff: a commitment very near the answer whose value is suddenly much lower."""
+
+from gmpy2 import mpq
+
+from lfen.core.deadline import Deadline
+from lfen.core.tolerances import negligible
+from lfen.scoring import Scored, Scorer
+
+# How far to look: what rounding to whole percents can move a probability.
+REACH = mpq(1, 200)
+# More directions find more cliffs, at an oracle call each. Once one is found, fewer will do.
+MOST_DIRECTIONS, ENOUGH_DIRECTIONS = 12, 4
+# A fall matters from this share of the value, or of the payoffs' range if that is less.
+MATERIAL = 0.01
+# It is a jump, and no slope, if this share of it happens within a quarter of the way.
+SUDDEN = 0.6
+
+
+def find_cliff(scorer: Scorer, deadline: Deadline) -> Scored | None:
+    """Return the foot of the highest cliff that is found. Raises TimeoutError if unsure."""
+    answer, form = scorer.answer, scorer.space.form
+    scorer.require_answer()
+    top = float(answer.verdict.low)
+    size = abs(form.unscaled(top)) / float(form.units.scales[0])
+    below, foot = top - max(MATERIAL * min(size, 1.0), 100 * negligible(form)), None
+    ways = scorer.space.directions(answer.shares, float(REACH), MOST_DIRECTIONS, deadline)
+    try:
+        for number, way in enumerate(ways):
+            if foot and number >= ENOUGH_DIRECTIONS:
+                break
+            near = scorer(answer.shares + REACH * way, deadline)
+            if near and near.verdict.high < below and _jumps(scorer, near, deadline):
+                below, foot = float(near.verdict.low) - MATERIAL * min(size, 1.0), near
+    except TimeoutError:
+        if foot is None:
+            raise
+    return foot
+
+
+def _jumps(scorer: Scorer, foot: Scored, deadline: Deadline) -> bool:
+    upper, lower = scorer.answer, foot
+    least = SUDDEN * _fall(upper, lower)
+    for _ in range(2):
+        if (middle := scorer((upper.shares + lower.shares) / 2, deadline)) is None:
+            return True
+        upper, lower = max((upper, middle), (middle, lower), key=lambda ends: _fall(*ends))
+        if _fall(upper, lower) < least:
+            return False
+    return True
+
+
+def _fall(upper: Scored, lower: Scored) -> float:
+    return float(upper.verdict.low) - float(lower.verdict.low)

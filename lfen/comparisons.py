@@ -1,0 +1,115 @@
+"""What else the leader could do: one action, the other mode's plan, or no commitment."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from lfen import pipelines
+from lfen.answer import Plan
+from lfen.blackbox.search import STAGES
+from lfen.core.deadline import Deadline
+from lfen.core.incumbent import Incumbent
+from lfen.core.verdict import COMMITTED, NO_CUTOFF
+from lfen.core.workers import Workers
+from lfen.exact.implicit import allowed_actions
+from lfen.games.form import Form, Picks, Term, pure
+from lfen.games.rational import Exact, exact_strategy
+from lfen.oracles.cache import Cache
+from lfen.oracles.cached import CachedOracle, Query
+from lfen.oracles.choice import own_oracle
+from lfen.oracles.evaluator import Evaluator
+from lfen.pipelines import Case
+from lfen.rounding import tidy
+from lfen.scoring import LeftOut, Scored, Scorer, least_seconds
+
+# Roughly what the simultaneous game takes for each of its payoffs, with two players and with more.
+SECONDS_FOR_TWO, SECONDS_FOR_MORE = 5e-5, 1e-4
+# Solving the other mode is not begun without time for this many oracle calls.
+FEWEST_CALLS = 20
+# RBFOpt takes longer to load than the comparison may take.
+QUICK_SEARCH = replace(pipelines.PROVING, stages=tuple(s for s in STAGES if s != "rbfopt"))
+
+
+def single_action(scorer: Scorer, deadline: Deadline) -> Scored:
+    """Return the best action to play always."""
+    form = scorer.space.form
+    if scorer.space.polytope.levered:
+        raise LeftOut("levers are quantities, not actions")
+    actions = allowed_actions(form)
+    if len(actions) == 0:
+        raise LeftOut("no single action meets the limits")
+    tables = (term.payoffs[0] for term in form.terms if term.scope[0] == 0)
+    most = np.sum([table.reshape(len(table), -1).max(axis=1) for table in tables], axis=0)
+    best = None
+    for action in actions[np.argsort(-most[actions], kind="stable")]:
+        cutoff = best.verdict.high if best else NO_CUTOFF
+        if most[action] + form.units.noise <= cutoff:
+            break
+        best = scorer(exact_strategy(pure(len(most), action)), deadline, cutoff) or best
+    if best is None:
+        raise LeftOut("no single action leaves the followers a pure equilibrium")
+    return best
+
+
+def other_mode(scorer: Scorer, case: Case, gap: float, deadline: Deadline) -> Scored:
+    """Return the commitment that is optimal in the other mode, with its value in this one."""
+    if deadline.left() < FEWEST_CALLS * least_seconds(case.form):
+        raise TimeoutError
+    case, found = replace(case, pessimistic=not case.pessimistic), Incumbent(case.form, gap)
+    query = replace(scorer.query, pessimistic=case.pessimistic, deadline=deadline.share(0.85))
+    with Workers(found, query.deadline, 1, False, None) as workers:
+        evaluator = Evaluator(found, query, workers, None)
+        if case.pure_leader:
+            pipelines.implicit_enumeration(evaluator, case, None)
+        elif case.provable and case.pessimistic and not case.only_pure:
+            pipelines.blackbox(evaluator, case, QUICK_SEARCH)
+        elif case.provable:
+            pipelines.exact(evaluator, case, None)
+    if found.best is None or not found.settled:
+        raise TimeoutError
+    tidy(found, replace(query, deadline=deadline))
+    if (scored := scorer(scorer.space.shares(found.best[0]), deadline)) is None:
+        raise TimeoutError
+    return scored
+
+
+def no_commitment(form: Form, query: Query, deadline: Deadline) -> Plan:
+    """Return the leader's worst or best equilibrium when all players move at once."""
+    if form.limited or (form.polytope and form.polytope.levered):
+        raise LeftOut("with limits or levers there is no plain game in which all move at once")
+    each = SECONDS_FOR_TWO if len(form.sizes) == 2 or query.pure_followers else SECONDS_FOR_MORE
+    if math.prod(form.sizes) * len(form.sizes) > deadline.left() / each:
+        raise TimeoutError
+    game = _simultaneous(form)
+    if (oracle := own_oracle(game, query.pure_followers)) is None:
+        raise TimeoutError
+    query = replace(query, oracle=oracle, cache=Cache("", None), deadline=deadline)
+    verdict = CachedOracle(game, query).ask(COMMITTED)
+    if verdict.high == -math.inf:
+        raise LeftOut("there is no pure equilibrium when all move at once")
+    if not verdict.closed or verdict.reply is None:
+        raise TimeoutError
+    strategy = tuple((verdict.reply[0] + 0.0).tolist())
+    return Plan("no_commitment", form.unscaled(verdict.low), strategy, None)
+
+
+def _simultaneous(form: Form) -> Form:
+    """Return the game led by an onlooker with one action, who is paid what the leader is."""
+    (term,), units = form.joined().terms, form.units
+    payoffs = np.concatenate([term.payoffs[:1], term.payoffs])[:, None]
+    units = replace(
+        units,
+        offsets=units.offsets[:1] + units.offsets,
+        scales=units.scales[:1] + units.scales,
+        grains=units.grains[:1] + units.grains,
+        noise=units.noise * len(payoffs),  # expected payoffs now sum over every player's axis
+    )
+    joined = Term(tuple(range(len(payoffs))), payoffs, partial(_block, term.exactly))
+    return Form((1, *form.sizes), (joined,), units)
+
+
+def _block(exactly: Callable[[int, Picks], Exact], player: int, picks: Picks) -> Exact:
+    return exactly(max(player - 1, 0), picks[1:])[None]
