@@ -9,6 +9,8 @@ defaults:
   - override hydra/job_logging: none
 
 report: true
+roster: null
+roster_seed: null
 resume: true
 resume_from: multirun/finished
 

@@ -26,7 +26,7 @@ TEXT_KEYS = (
     "hydra.sweep.dir",
 )
 GROUPS = ("game", "method", "parallel", "experiment")
-OWN_KEYS = ("report", "resume", "resume_from")
+OWN_KEYS = ("report", "resume", "resume_from", "roster", "roster_seed")
 FLAGS_WITH_VALUES = (
     "--package",
     "-p",

@@ -8,14 +8,15 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
 from lfen.cli.console import shown
+from lfen.cli.request import Request
 from lfen.games.atomic import write_atomically
 from lfen.games.errors import LfenError
 from lfen.games.model import Game
-from lfen.report.sheets import strategy_sheet, trace_sheet
+from lfen.report.sheets import roster_sheet, strategy_sheet, trace_sheet
 from lfen.result import Result
 
-# Seconds past the time limit that still leave room for the simplex figure.
-OVERRUN = 0.5
+# Seconds past the time limit that still leave room for the slice and the simplex.
+OVERRUN = 1.0
 
 
 def job_folder() -> Path:
@@ -38,9 +39,18 @@ def save_answer(result: Result, config: DictConfig) -> None:
             write_atomically(folder / name, content)
 
 
+def save_roster(result: Result, request: Request) -> bool:
+    """Write roster.csv, if it was asked for and there is a commitment. Return whether it was."""
+    if request.roster is None or result.leader_strategy is None:
+        return False
+    with writing(path := job_folder() / "roster.csv"):
+        write_atomically(path, roster_sheet(result.sample(request.roster, request.roster_seed)))
+    return True
+
+
 def save_report(result: Result, game: Game) -> None:
-    """Write report.html and its figures. After Ctrl-C or an overrun, ask no oracle for them."""
-    hurried = result.interrupted or result.seconds > result.settings["time_limit"] + OVERRUN
+    """Write report.html and its figures. After an overrun, ask no oracle for them."""
+    hurried = result.seconds > result.settings["time_limit"] + OVERRUN
     with writing(job_folder() / "report.html"):
         result.report(job_folder(), None if hurried else game)
 

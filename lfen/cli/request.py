@@ -18,6 +18,7 @@ from lfen.games.errors import InputError
 from lfen.games.formats.reading import Reading
 from lfen.games.model import Game
 from lfen.result import Result
+from lfen.roster import check_drawable, check_roster
 from lfen.settings import Settings
 
 # Loading the game may take this share of the time limit for free. More comes off the limit.
@@ -49,6 +50,10 @@ class Request:
         self.game = with_choices(
             _game(**values["game"]), values.get("limits"), values.get("levers")
         )
+        self.roster, self.roster_seed = values.get("roster"), values.get("roster_seed")
+        if self.roster is not None:
+            check_roster(self.roster, self.roster_seed, ("roster", "roster_seed"))
+            check_drawable(self.game)
         self.strategy = None
         if method == "evaluate":
             self.strategy = _strategy(values["method"]["strategy"], self.game)

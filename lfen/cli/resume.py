@@ -23,6 +23,7 @@ class Finished:
         game = request.game
         identity = (
             (game.fingerprint, game.title, game.players, game.actions),
+            (game.notes, [limit.label for limit in game.limits]),
             (request.settings.plain(), request.strategy),
             _source_digest(),
         )

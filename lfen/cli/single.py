@@ -6,7 +6,7 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from lfen.cli.console import say, shown
-from lfen.cli.output import job_folder, save_answer, save_report
+from lfen.cli.output import job_folder, save_answer, save_report, save_roster
 from lfen.cli.progress import progress_bar
 from lfen.cli.request import Request
 from lfen.games.errors import LfenError
@@ -26,6 +26,8 @@ def run_single(config: DictConfig) -> float | None:
     finally:
         say(str(result))
     say(f"\nResult: {shown(job_folder() / 'result.json')}")
+    if save_roster(result, request):
+        say(f"Roster: {shown(job_folder() / 'roster.csv')}")
     if config.report and not result.interrupted:
         save_report(result, request.game)
         say(f"Report: {shown(job_folder() / 'report.html')}")

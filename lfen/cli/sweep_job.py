@@ -10,14 +10,14 @@ from omegaconf import DictConfig
 
 from lfen.cli.console import complain, say
 from lfen.cli.ledger import Ledger
-from lfen.cli.output import job_folder, save_answer, save_report
+from lfen.cli.output import job_folder, save_answer, save_report, save_roster
 from lfen.cli.progress import progress_bar
 from lfen.cli.request import Request, user_path
 from lfen.cli.resume import Finished
 from lfen.games.errors import LfenError
 from lfen.report.names import printable
+from lfen.report.numbers import number
 from lfen.report.rows import Row
-from lfen.report.wording import number
 from lfen.result import Result
 
 
@@ -38,14 +38,15 @@ def run_sweep_job(config: DictConfig) -> float | None:
         if recalled is None:
             _keep(finished, result)
         save_answer(result, config)
+        save_roster(result, request)
         if config.report and not result.interrupted:
             save_report(result, request.game)
     except Exception as error:
         row = dataclasses.replace(row, status="failed", reason=_reason(error))
     finally:
         ledger.record(row)
-        outcome = row.reason if row.value is None else number(row.value)
-        say(printable(f"#{row.job} {row.status}{' (reused)' * row.reused}: {outcome}"))
+        outcome = number(row.value) or row.failure or "no value"
+        say(printable(f"#{row.job} {row.label}{' (reused)' * row.reused}: {outcome}"))
     if row.status == "interrupted":
         raise KeyboardInterrupt
     return row.value

@@ -12,6 +12,14 @@ from matplotlib.text import Text
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#767676"
+PALETTE = (BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", GREY)
+CASES = ("Worst equilibrium", "Best equilibrium")
+STAR: dict[str, Any] = {
+    "marker": "*",
+    "markersize": 15,
+    "color": "white",
+    "markeredgecolor": "black",
+}
 WIDTH = 6.4  # inches: the text width of a one-column paper
 
 _FILE_SETTINGS: Any = {"svg.fonttype": "none", "svg.hashsalt": "lfen"}

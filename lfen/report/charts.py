@@ -1,41 +1,36 @@
 """The figures that a result alone determines. Each is None where there is nothing to draw."""
 
 import math
+from statistics import fmean
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
 
 from lfen.answer import Answer
 from lfen.report.canvas import BLUE, GREY, ORANGE, Canvas, tidy
 from lfen.report.names import label
-from lfen.report.wording import Play, plays
+from lfen.report.numbers import amount, number
+from lfen.report.plays import Play, plays
+from lfen.report.wording import plan_name
 
 # More would be unreadable. The page's tables list everything.
 MOST_BARS, MOST_PLAYERS = 12, 8
 
 
 def strategies(result: Answer) -> Canvas | None:
-    """Draw the commitment and the followers' reply as bars."""
+    """Draw the commitment and the followers' reply as bars. Levers get a scale of their own."""
     shown = plays(result)[:MOST_PLAYERS]
-    if not shown:
+    panels = [[play for play in shown if play.percent == percent] for percent in (False, True)]
+    panels = [panel for panel in panels if any(play.played for play in panel)]
+    if not panels:
         return None
-    figure = Canvas(0.7 + 0.24 * sum(min(len(p.played), MOST_BARS) + 1.5 for p in shown))
-    axes = figure.subplots()
-    row = 0.0
-    ticks: dict[float, str] = {}
-    for play in shown:
-        axes.text(0.005, row, label(play.heading, 56), weight="bold", va="center")
-        actions, probabilities = zip(*_bars(play), strict=True)
-        places = row + 1 + np.arange(len(actions))
-        bars = axes.barh(places, probabilities, color=BLUE if play.leads else GREY)
-        axes.bar_label(bars, list(map(repr, probabilities)), padding=3, size="small")
-        ticks.update(zip(places, actions, strict=True))
-        row = places[-1] + 1.5
-    axes.set_yticks(list(ticks), ticks.values())
-    axes.set(xlim=(0, 1.08), ylim=(row - 0.7, -0.7), xlabel="Probability")
-    axes.spines["left"].set_visible(False)
-    axes.tick_params(left=False)
-    tidy(axes)
+    heights = [0.7 + 0.24 * sum(min(len(p.played), MOST_BARS) + 1.5 for p in ps) for ps in panels]
+    figure = Canvas(sum(heights))
+    grid = figure.subplots(len(panels), squeeze=False, height_ratios=heights)
+    for (axes,), panel in zip(grid, panels, strict=True):
+        _draw_plays(axes, [play for play in panel if play.played])
     return figure
 
 
@@ -52,41 +47,74 @@ def progress(result: Answer) -> Canvas | None:
     axes.plot(seconds, bounds, color=ORANGE, linestyle="--", label="Upper bound", **style)
     axes.plot(seconds, values, color=BLUE, label="Best proven value", **style)
     axes.update_datalim([(0, result.value)])
-    axes.set(xlim=(0, None), xlabel="Seconds", ylabel=f"Utility of {label(result.leader)}")
+    axes.set(xlim=(0, None), xlabel="Seconds", ylabel=f"Payoff of {label(result.leader)}")
     figure.legend(loc="outside upper center", ncols=2, frameon=False)
     tidy(axes)
     return figure
 
 
-def cases(result: Answer) -> Canvas | None:
-    """Draw what the commitment earns at worst and at best."""
+def outcomes(result: Answer) -> list[tuple[str, float, str]]:
+    """Return a name, a value and a colour for the commitment's cases and for the other plans."""
+    same = number(result.worst_case) == number(result.best_case)
     marks = [
-        ("Guarantee", result.value if result.guarantee_only else None, BLUE),
-        ("Worst case", result.worst_case, BLUE),
-        ("Best case", result.best_case, ORANGE),
+        ("This plan, at least", result.value if result.guarantee_only else None, BLUE),
+        ("This plan" if same else "This plan, at worst", result.worst_case, BLUE),
+        ("This plan, at best", None if same else result.best_case, ORANGE),
     ]
-    known = [(name, value, colour) for name, value, colour in marks if value is not None]
-    if not known:
+    case = "at worst" if result.mode == "pessimistic" else "at best"
+    for plan in (*result.round_plans, *result.comparisons):
+        if plan.kind == "no_commitment" or plan.strategy != result.leader_strategy:
+            marks.append((f"{plan_name(result, plan.kind)}, {case}", plan.value, GREY))
+    return [(name, value, colour) for name, value, colour in marks if value is not None]
+
+
+def cases(result: Answer) -> Canvas | None:
+    """Draw what the commitment earns at worst and at best, and what the other plans earn."""
+    if not (known := outcomes(result)):
         return None
     names, values, colours = zip(*known, strict=True)
-    figure = Canvas(0.8 + 0.4 * len(known))
+    figure = Canvas(0.8 + 0.3 * len(known))
     axes = figure.subplots()
-    axes.axvspan(min(values), max(values), color=GREY, alpha=0.12, linewidth=0)
+    axes.axvline(result.value or 0.0, color="0.85", zorder=0)
     axes.scatter(values, names, c=colours, s=60)
     for name, value in zip(names, values, strict=True):
         axes.annotate(
-            f"{value:.6g}", (value, name), (8, 0), textcoords="offset points", va="center"
+            number(value, 5), (value, name), (8, 0), textcoords="offset points", va="center"
         )
     axes.margins(x=0.2)
-    axes.set(ylim=(len(known) - 0.5, -0.5), xlabel=f"Utility of {label(result.leader)}")
+    axes.set(ylim=(len(known) - 0.5, -0.5), xlabel=f"Payoff of {label(result.leader)}")
     tidy(axes)
     return figure
 
 
+def _draw_plays(axes: Axes, shown: list[Play]) -> None:
+    row, across = 0.0, axes.get_yaxis_transform()
+    ticks: dict[float, str] = {}
+    for play in shown:
+        axes.text(0.005, row, label(play.heading, 56), weight="bold", va="center", transform=across)
+        actions, sizes = zip(*_bars(play), strict=True)
+        places = row + 1 + np.arange(len(actions))
+        bars = axes.barh(places, sizes, color=GREY if play.role == "follower" else BLUE)
+        axes.bar_label(bars, [amount(x, play.percent, 6) for x in sizes], padding=3, size="small")
+        ticks.update(zip(places, actions, strict=True))
+        row = places[-1] + 1.5
+    axes.set_yticks(list(ticks), ticks.values())
+    axes.set_ylim(row - 0.7, -0.7)
+    if shown[0].percent:
+        axes.set(xlim=(0, 1.12), xlabel="Probability")
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+    else:
+        axes.set(xmargin=0.15, xlabel="Quantity")
+    axes.spines["left"].set_visible(False)
+    axes.tick_params(left=False)
+    tidy(axes)
+
+
 def _bars(play: Play) -> list[tuple[str, float]]:
-    bars = [(label(action), probability) for action, probability in play.played]
+    bars = [(label(action), size) for action, size in play.largest_first]
     if len(bars) <= MOST_BARS:
         return bars
-    bars.sort(key=lambda bar: -bar[1])
-    rest = bars[MOST_BARS - 1 :]
-    return [*bars[: MOST_BARS - 1], (f"({len(rest)} others)", math.fsum(p for _, p in rest))]
+    rest = [size for _, size in bars[MOST_BARS - 1 :]]
+    if play.role == "lever":
+        return [*bars[: MOST_BARS - 1], (f"(mean of {len(rest)} others)", fmean(rest))]
+    return [*bars[: MOST_BARS - 1], (f"({len(rest)} others)", math.fsum(rest))]

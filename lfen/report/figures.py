@@ -1,23 +1,35 @@
 """Which figures a result has."""
 
+import contextlib
+
 from lfen.answer import Answer
 from lfen.games.errors import InputError
 from lfen.games.model import Game
-from lfen.landscape import landscape
+from lfen.landscape import Landscape
 from lfen.report import charts
 from lfen.report.canvas import Canvas
-from lfen.report.simplex import simplex
+from lfen.report.numbers import number
+from lfen.report.plays import plays
+from lfen.report.simplex import triangles
+from lfen.report.slice import sliced
 
 CAPTIONS = {
+    "slice": "The value along one line through the commitment, as far as the leader may go. It "
+    "jumps where an equilibrium appears or vanishes. Very narrow regions do not show.",
+    "simplex": "The value of each allowed commitment on a grid; the star is the one reported. "
+    "Features finer than the grid do not show.",
+    "cases": "What the commitment earns in the followers' worst and best equilibrium, beside the "
+    "other choices. What was not settled in time is left out.",
     "strategies": "The commitment, and the followers' equilibrium that goes with it.",
-    "simplex": "The value of each commitment on a grid; the star is the one reported. The value "
-    "jumps where an equilibrium appears or vanishes. Features finer than the grid do not show.",
-    "cases": "What the commitment earns if the followers play the equilibrium that is worst for "
-    "the leader, and the one that is best. A case that was not settled in time is left out.",
     "progress": "The best proven value and the upper bound during the run.",
 }
-# The oracle's time for the simplex figure: in a report, and when that figure is asked for.
-REPORT_SECONDS, PLOT_SECONDS = 0.5, 5.0
+# The oracle's time for the slice or the simplex: in a report, and when that figure is asked for.
+# In a report of a long run, it may grow to a share of the run.
+REPORT_SECONDS, PLOT_SECONDS, REPORT_SHARE = 0.5, 5.0, 0.1
+NEEDS = {
+    "slice": "a commitment that the limits leave room to move",
+    "simplex": "a leader with two or three actions and no levers",
+}
 
 
 def figure(result: Answer, kind: str, game: Game | None) -> Canvas:
@@ -25,9 +37,9 @@ def figure(result: Answer, kind: str, game: Game | None) -> Canvas:
     if kind not in CAPTIONS:
         raise InputError(f"kind={kind!r} is no figure: give one of {', '.join(CAPTIONS)}")
     drawn = _draw(result, kind, game, PLOT_SECONDS)
-    if drawn is None and kind == "simplex":
+    if drawn is None and kind in NEEDS:
         raise InputError(
-            "the simplex figure needs game=, a leader with two or three actions, "
+            f"the {kind} figure needs game=, {NEEDS[kind]}, "
             f"and a game small enough to be evaluated on a grid in {PLOT_SECONDS:g} s"
         )
     if drawn is None:
@@ -36,17 +48,43 @@ def figure(result: Answer, kind: str, game: Game | None) -> Canvas:
 
 
 def figures(result: Answer, game: Game | None) -> dict[str, Canvas]:
-    """Return every figure that can be drawn quickly."""
-    drawn = {kind: _draw(result, kind, game, REPORT_SECONDS) for kind in CAPTIONS}
+    """Return the figures that are quick to draw. With two actions, slice and simplex are one."""
+    seconds = max(REPORT_SECONDS, min(PLOT_SECONDS, REPORT_SHARE * result.seconds))
+    drawn: dict[str, Canvas | None] = {}
+    for kind in CAPTIONS:
+        same = kind == "simplex" and _is_segment(result)
+        drawn[kind] = drawn["slice"] if same else _draw(result, kind, game, seconds)
     return {kind: canvas for kind, canvas in drawn.items() if canvas is not None}
 
 
+def informative(result: Answer, kind: str) -> bool:
+    """Return whether a figure adds anything to the page's sentences and tables."""
+    if kind == "simplex":
+        return not _is_segment(result)
+    if kind == "cases":
+        return len({number(value, 4) for _, value, _ in charts.outcomes(result)}) > 1
+    if kind == "strategies":
+        return any(len(play.played) > 2 for play in plays(result))
+    if kind == "progress":
+        return result.method != "evaluate" and (result.status != "optimal" or result.seconds > 5)
+    return True
+
+
+def _is_segment(result: Answer) -> bool:
+    return len(result.leader_actions) == 2 and not result.levers
+
+
 def _draw(result: Answer, kind: str, game: Game | None, seconds: float) -> Canvas | None:
-    if kind != "simplex":
+    if kind not in NEEDS:
         return getattr(charts, kind)(result)
     if game is None:
         return None
     if game.fingerprint != result.fingerprint:
         raise InputError("this result belongs to another game, or to another leader")
-    grid = landscape(game, result.settings["followers_play"], seconds)
-    return None if grid is None else simplex(result, *grid)
+    with contextlib.suppress(TimeoutError):
+        if kind == "slice" or _is_segment(result):
+            line = Landscape(game, result, seconds).slice()
+            return line and sliced(result, line)
+        if len(result.leader_actions) == 3 and not result.levers:
+            return triangles(result, *Landscape(game, result, seconds).triangle())
+    return None

@@ -6,24 +6,28 @@ from lfen.answer import Answer
 from lfen.games.atomic import write_atomically
 from lfen.games.model import Game
 from lfen.report.canvas import render
-from lfen.report.figures import CAPTIONS, figures
+from lfen.report.figures import CAPTIONS, figures, informative
 from lfen.report.page import page
 
 EXTENSIONS = ("svg", "pdf")
+NO_SLICE = (
+    "Left out: the slice through the commitment. It would take too long, or there is no room "
+    "to move."
+)
 
 
 def write_report(result: Answer, folder: Path, game: Game | None) -> None:
     """Write report.html, and each figure as SVG and PDF under figures/."""
-    files = {
-        f"{kind}.{extension}": render(figure, extension)
-        for kind, figure in figures(result, game).items()
-        for extension in EXTENSIONS
+    drawn = figures(result, game)
+    rendered = {
+        canvas: {extension: render(canvas, extension) for extension in EXTENSIONS}
+        for canvas in dict.fromkeys(drawn.values())
     }
-    pictures = [
-        (text, files[f"{kind}.svg"]) for kind, text in CAPTIONS.items() if f"{kind}.svg" in files
-    ]
+    files = {f"{k}.{e}": rendered[canvas][e] for k, canvas in drawn.items() for e in EXTENSIONS}
+    pictures = [(CAPTIONS[k], files[f"{k}.svg"]) for k in drawn if informative(result, k)]
+    missing = game is not None and result.leader_strategy is not None and "slice" not in drawn
     (folder / "figures").mkdir(parents=True, exist_ok=True)
-    write_atomically(folder / "report.html", page(result, pictures).encode())
+    write_atomically(folder / "report.html", page(result, pictures, NO_SLICE * missing).encode())
     for name in (f"{kind}.{extension}" for kind in CAPTIONS for extension in EXTENSIONS):
         if name in files:
             write_atomically(folder / "figures" / name, files[name])

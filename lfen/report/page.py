@@ -8,25 +8,28 @@ from importlib import resources
 
 from lfen.answer import Answer
 from lfen.report.names import printable
-from lfen.report.wording import facts, headline, plays
+from lfen.report.sections import Rows, Section, details, sections
+from lfen.report.wording import decision, headline, warnings
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+# These classes keep a notebook's MathJax from reading dollar signs in names.
+_NO_MATHS = 'class="tex2jax_ignore mathjax_ignore"'
+# A number or a word of up to this many characters is not broken over lines.
+SHORT_CELL = 16
 
 
 def overview(result: Answer) -> str:
-    """Return the facts and the strategies as tables, which is also a notebook's view."""
-    strategies = "".join(
-        _table([(action, repr(p)) for action, p in play.played], play.heading)
-        for play in plays(result)
-    )
-    return f'{_table(facts(result))}<div class="strategies">{strategies}</div>'
+    """Return a notebook's view: the page without its figures, and with the details folded."""
+    folded = _folded("Details", _table(details(result).rows))
+    return f"<div {_NO_MATHS}>{_opening(result)}{_tables(result)}{folded}</div>"
 
 
-def page(result: Answer, pictures: Iterable[tuple[str, bytes]]) -> str:
+def page(result: Answer, pictures: Iterable[tuple[str, bytes]], remark: str = "") -> str:
     """Return the whole report. Each picture is a caption and an SVG file."""
-    title = _text(f"The {result.mode} commitment of {result.leader}")
+    title = f"The {result.mode} commitment of {result.leader}"
     if result.method == "evaluate":
-        title = _text(f"The {result.mode} value of a commitment of {result.leader}")
+        title = f"The {result.mode} value of a commitment of {result.leader}"
+    title = _text(": ".join(filter(None, [headline(result), title])))
     style = resources.files("lfen.report").joinpath("page.css").read_text(encoding="utf-8")
     figures = "\n".join(
         f'<figure><img alt="{_text(caption)}" '
@@ -35,37 +38,65 @@ def page(result: Answer, pictures: Iterable[tuple[str, bytes]]) -> str:
         for caption, svg in pictures
     )
     settings = [(key, json.dumps(v, ensure_ascii=False)) for key, v in result.settings.items()]
+    repeats = _table([("game fingerprint", result.fingerprint), *settings], "Settings")
+    repeats += _table(list(result.versions.items()), "Versions")
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="{_POLICY}">
-<title>{_text(headline(result)) or title}</title>
+<title>{title}</title>
 <style>{style}</style>
 </head>
 <body>
 <h1>{title}</h1>
-{overview(result)}
+{_opening(result)}
+{_tables(result)}
 {figures}
-<details><summary>What repeats this run</summary>
-{_table([("game fingerprint", result.fingerprint), *settings], "Settings")}
-{_table(result.versions.items(), "Versions")}
-</details>
+{_remark(remark)}
+{_section(details(result))}
+{_folded("What repeats this run", repeats)}
 </body>
 </html>
 """
 
 
-def _table(rows: Iterable[tuple[str, str]], caption: str = "") -> str:
+def _opening(result: Answer) -> str:
+    first, *rest = map(_text, decision(result))
+    cautions = (f'<p class="warning"><b>Warning.</b> {_text(w)}</p>\n' for w in warnings(result))
+    return f'<p class="decision"><strong>{first}</strong> {" ".join(rest)}</p>\n{"".join(cautions)}'
+
+
+def _tables(result: Answer) -> str:
+    notes = (_remark(f"Note: {note}") for note in result.notes)
+    return "".join([*map(_section, sections(result)), *notes])
+
+
+def _section(section: Section) -> str:
+    whole = _folded("In full", _table(section.whole)) if section.whole else ""
+    return _table(section.rows, section.title) + whole + _remark(section.remark)
+
+
+def _table(rows: Rows, caption: str = "") -> str:
+    if not rows:
+        return ""
     left = 'style="text-align:left"'  # notebooks align cells to the right
-    body = "".join(
-        f'<tr><th scope="row" {left}>{_text(name)}</th><td {left}>{_text(text)}</td></tr>\n'
-        for name, text in rows
-    )
+    lines = []
+    for name, *cells in rows:
+        kinds = (' class="short"' * (len(cell) <= SHORT_CELL and " " not in cell) for cell in cells)
+        rest = "".join(f"<td{k} {left}>{_text(c)}</td>" for k, c in zip(kinds, cells, strict=True))
+        lines.append(f'<tr><th scope="row" {left}>{_text(name)}</th>{rest}</tr>\n')
     heading = f"<caption>{_text(caption)}</caption>" if caption else ""
-    # The classes keep a notebook's MathJax from reading dollar signs in names.
-    return f'<table class="tex2jax_ignore mathjax_ignore">{heading}\n{body}</table>\n'
+    return f"<table>{heading}\n{''.join(lines)}</table>\n"
+
+
+def _folded(summary: str, content: str) -> str:
+    return f"<details><summary>{summary}</summary>\n{content}</details>\n"
+
+
+def _remark(text: str) -> str:
+    return f'<p class="remark">{_text(text)}</p>\n' if text else ""
 
 
 def _text(text: object) -> str:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from lfen.answer import Answer
+from lfen.report.numbers import listing
 from lfen.report.sheets import sheet
-from lfen.report.text import table
+from lfen.report.text import table, wrapped
 
 # The columns that the terminal has room for, with their headings and formats.
 BRIEF = {
-    "status": ("status", ""),
+    "label": ("status", ""),
     "value": ("value", ".6g"),
     "upper_bound": ("bound", ".6g"),
     "additive_gap": ("gap", ".2g"),
@@ -39,6 +40,18 @@ class Row:
     confirmation: str | None = None
     reused: bool = False
     reason: str = ""
+    notes: Sequence[str] = ()
+
+    @property
+    def label(self) -> str:
+        """The status for a reader, to whom a plan that was only scored is not optimal."""
+        scored = self.overrides.get("method") == "evaluate" and self.status == "optimal"
+        return "evaluated" if scored else self.status
+
+    @property
+    def failure(self) -> str:
+        """Why the job failed, if it did."""
+        return self.reason if self.status in ("failed", "unfinished") else ""
 
     def with_result(self, result: Answer, reused: bool) -> "Row":
         """Return the row of this job once it has a result."""
@@ -57,10 +70,11 @@ class Row:
             seconds_to_value=max(gains, default=None),
             reused=reused,
             reason=" ".join(result.notes),
+            notes=result.notes,
         )
 
 
-COLUMNS = [field.name for field in dataclasses.fields(Row)][2:]
+COLUMNS = [field.name for field in dataclasses.fields(Row)][2:-1]
 
 
 def varied(rows: Sequence[Row]) -> list[str]:
@@ -80,7 +94,7 @@ def summary_sheet(rows: Sequence[Row]) -> bytes:
 
 
 def summary_table(rows: Sequence[Row]) -> str:
-    """Return the table for the terminal."""
+    """Return the table for the terminal, and under it each note once."""
     keys = varied(rows)
     lines = [["job", *keys, *(heading for heading, _ in BRIEF.values()), ""]]
     for row in rows:
@@ -90,7 +104,15 @@ def summary_table(rows: Sequence[Row]) -> str:
                 str(row.job),
                 *(row.overrides.get(key, "") for key in keys),
                 *("-" if value is None else format(value, style) for value, style in values),
-                " ".join(["(reused)"] * row.reused + [row.reason]),
+                " ".join(["(reused)"] * row.reused + [row.failure]),
             ]
         )
-    return table(lines)
+    jobs: dict[str, list[str]] = {}
+    for row in rows:
+        for note in row.notes:
+            jobs.setdefault(note, []).append(str(row.job))
+    notes = [
+        wrapped(f"Note{f' on job {listing(own, 8)}' * (len(own) < len(rows))}: {note}")
+        for note, own in jobs.items()
+    ]
+    return "\n".join([table(lines), *notes])

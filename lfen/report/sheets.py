@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 
 from lfen.answer import Answer, Step
 from lfen.report.names import cell
-from lfen.report.wording import plays
+from lfen.report.plays import plays
+from lfen.roster import Day
 
 
 def sheet(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
@@ -27,10 +28,19 @@ def trace_sheet(result: Answer) -> bytes:
 
 
 def strategy_sheet(result: Answer) -> bytes:
-    """Return a row for each action that is played."""
+    """Return a row for each action that is played, and for each lever that is set."""
     rows = [
-        (play.player, "leader" if play.leads else "follower", action, probability)
+        (play.player, play.role, action, probability)
         for play in plays(result)
         for action, probability in play.played
     ]
     return sheet(("player", "role", "action", "probability"), rows)
+
+
+def roster_sheet(days: Sequence[Day]) -> bytes:
+    """Return a row for each day, with its action or with a column for each resource."""
+    if isinstance(days[0], str):
+        return sheet(("day", "action"), enumerate(days, 1))
+    width = max(map(len, days))
+    rows = ((n, *day, *[None] * (width - len(day))) for n, day in enumerate(days, 1))
+    return sheet(("day", *(f"target {k + 1}" for k in range(width))), rows)

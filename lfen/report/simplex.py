@@ -1,7 +1,6 @@
-"""The leader's value over all its commitments, for two or three actions."""
+"""The leader's value over all its commitments, for three actions."""
 
 import math
-from typing import Any
 
 import numpy as np
 from matplotlib.colors import Normalize
@@ -10,48 +9,17 @@ from matplotlib.transforms import Affine2D
 
 from lfen.answer import Answer
 from lfen.games.model import Array
-from lfen.report.canvas import BLUE, GREY, ORANGE, Canvas, tidy
+from lfen.report.canvas import CASES, STAR, Canvas
 from lfen.report.names import label
 
 # Where the pure commitments are drawn. The last is the origin.
 CORNERS = np.array([[0.5, math.sqrt(3) / 2], [1.0, 0.0], [0.0, 0.0]])
-CASES = ("Worst equilibrium", "Best equilibrium")
-STAR: dict[str, Any] = {
-    "marker": "*",
-    "markersize": 15,
-    "color": "white",
-    "markeredgecolor": "black",
-}
 
 
-def simplex(result: Answer, points: Array, worst: Array, best: Array) -> Canvas | None:
+def triangles(result: Answer, points: Array, worst: Array, best: Array) -> Canvas | None:
     """Draw a regular grid of commitments with their values, and a star on the chosen one."""
     if np.isnan([worst, best]).all():
         return None
-    draw = _segment if points.shape[1] == 2 else _triangles
-    return draw(result, points, worst, best)
-
-
-def _segment(result: Answer, points: Array, worst: Array, best: Array) -> Canvas:
-    figure = Canvas(3.4)
-    axes = figure.subplots()
-    order = np.argsort(points[:, 0])
-    first, worst, best = points[order, 0], worst[order], best[order]
-    axes.fill_between(first, worst, best, color=GREY, alpha=0.12, linewidth=0)
-    axes.plot(first, worst, color=BLUE, linewidth=2.5, label=CASES[0])
-    axes.plot(first, best, color=ORANGE, linestyle="--", label=CASES[1])
-    if result.leader_strategy is not None and result.value is not None:
-        chosen = result.leader_strategy[0], result.value
-        axes.plot(*chosen, linestyle="", clip_on=False, label="Commitment", **STAR)
-    one, other = map(label, result.leader_actions)
-    axes.set(xlim=(0, 1), xlabel=f"Probability of {one} (otherwise {other})")
-    axes.set_ylabel(f"Utility of {label(result.leader)}")
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
-    tidy(axes)
-    return figure
-
-
-def _triangles(result: Answer, points: Array, worst: Array, best: Array) -> Canvas:
     figure = Canvas(3.2)
     steps = round(1 / points[points > 0].min())
     cells = np.rint(points * steps).astype(int)
@@ -71,5 +39,5 @@ def _triangles(result: Answer, points: Array, worst: Array, best: Array) -> Canv
             axes.plot(*np.array(result.leader_strategy) @ CORNERS, clip_on=False, **STAR)
         axes.set(xlim=(-0.04, 1.04), ylim=(-0.12, 1.0), title=title)
         axes.set_axis_off()
-    figure.colorbar(image, ax=figure.axes, shrink=0.8, label=f"Utility of {label(result.leader)}")
+    figure.colorbar(image, ax=figure.axes, shrink=0.8, label=f"Payoff of {label(result.leader)}")
     return figure

@@ -1,19 +1,23 @@
 """Results and tables for the terminal."""
 
+import textwrap
 from collections.abc import Sequence
 
 from lfen.answer import Answer
 from lfen.report.names import printable
-from lfen.report.wording import facts, plays
+from lfen.report.sections import Section, details, sections
+from lfen.report.wording import decision, warnings
+
+WIDTH = 100
 
 
 def summary(result: Answer) -> str:
-    """Return the facts and the strategies. Probabilities are in full, since ties decide."""
-    blocks = [table(facts(result))]
-    for play in plays(result):
-        rows = table([("", action, repr(probability)) for action, probability in play.played])
-        blocks.append(f"{printable(play.heading)}:\n{rows}")
-    return "\n\n".join(blocks)
+    """Return the decision, the warnings, the tables, the notes and the solver's details."""
+    blocks = ["\n".join(map(wrapped, decision(result)))]
+    blocks += [wrapped(f"Warning: {text}") for text in warnings(result)]
+    blocks += map(_section, sections(result))
+    blocks.append("\n".join(wrapped(f"Note: {note}") for note in result.notes))
+    return "\n\n".join(filter(None, [*blocks, _section(details(result))]))
 
 
 def table(rows: Sequence[Sequence[str]]) -> str:
@@ -21,3 +25,22 @@ def table(rows: Sequence[Sequence[str]]) -> str:
     cells = [[printable(text) for text in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    """Return a paragraph in lines that fit a terminal."""
+    return textwrap.fill(
+        printable(text),
+        WIDTH,
+        initial_indent=indent,
+        subsequent_indent="  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _section(section: Section) -> str:
+    if not section.rows:
+        return wrapped(section.remark)
+    lines = [f"{printable(section.title)}:", table([("", *row) for row in section.rows])]
+    return "\n".join(filter(None, [*lines, wrapped(section.remark, "  ")]))

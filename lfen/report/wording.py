@@ -1,82 +1,52 @@
-"""What is said about a result, the same on the terminal, on the page and in notebooks."""
+"""The decision in plain sentences, the same on the terminal, on the page and in notebooks."""
 
-from typing import NamedTuple
+from lfen.answer import Answer, Plan
+from lfen.report.numbers import amount, listing, number
+from lfen.report.plays import Play, alike, leader_plays, replies
 
-from lfen.answer import Answer
-
-STATUSES = {
-    "optimal": "optimal: the value meets the upper bound",
-    "feasible": "feasible: the value is proven, and a better commitment may exist",
-    "no_solution": "no_solution: nothing was verified in time",
-    "infeasible": "infeasible: the followers have no pure equilibrium; try followers_play=mixed",
+WITHOUT_ANSWER = {
+    "no_solution": "There is no advice, since nothing was verified in time. Raise time_limit.",
+    "infeasible": "There is no advice, since the followers have no equilibrium in pure "
+    "strategies. Try followers_play=mixed.",
 }
-EVALUATED = {
-    "optimal": "optimal: this is the exact value of the given commitment",
-    "feasible": "feasible: the given commitment earns between the value and the upper bound",
-}
-CONFIRMATIONS = {
-    "confirmed": "confirmed by a second oracle",
-    "disagreed": "a second oracle DISAGREED; see the notes",
-    "unfinished": "a second oracle did not finish in time",
-}
+# A sentence names at most this many actions, or followers.
+MOST_NAMED = 4
+# A gap above this share of the value calls for advice.
+WIDE_GAP = 0.01
 
 
-class Play(NamedTuple):
-    """One player's strategy: the actions that it plays, with their probabilities."""
-
-    player: str
-    leads: bool
-    played: list[tuple[str, float]]
-    actions: int
-
-    @property
-    def heading(self) -> str:
-        """Whose strategy this is, and whether it leaves actions out."""
-        count = len(self.played)
-        part = f" ({count} of {self.actions} actions)" if count < self.actions else ""
-        return f"{'Commitment' if self.leads else 'Reply'} of {self.player}{part}"
+def decision(result: Answer) -> list[str]:
+    """Return what to do, what it earns, how far that can be from the best, and the reply."""
+    if result.value is None or result.leader_strategy is None:
+        return [WITHOUT_ANSWER.get(result.status, result.status)]
+    doing = ", and ".join(map(_doing, leader_plays(result, result.leader_strategy)))
+    opening = f"{result.leader} should {doing}."
+    if result.method == "evaluate":
+        opening = f"The given plan is for {result.leader} to {doing}."
+    sentences = [opening, _earning(result), _distance(result), _reply(result)]
+    return list(filter(None, sentences))
 
 
-def plays(result: Answer) -> list[Play]:
-    """Return the strategies that the result holds, the leader's first."""
-    players = zip(
-        (result.leader, *result.followers),
-        (result.leader_actions, *result.follower_actions),
-        (result.leader_strategy, *(result.follower_strategies or ())),
-        strict=False,
-    )
-    return [
-        Play(name, n == 0, [p for p in zip(actions, mix, strict=True) if p[1] > 0], len(actions))
-        for n, (name, actions, mix) in enumerate(players)
-        if mix is not None
-    ]
+def warnings(result: Answer) -> list[str]:
+    """Return what a reader must know before acting."""
+    found = [_cliff(result), _better(result), _gap(result)]
+    if result.confirmation == "disagreed":
+        found.append("Exact arithmetic DISAGREED with a solver, and overruled it. See the notes.")
+    return list(filter(None, found))
 
 
-def facts(result: Answer) -> list[tuple[str, str]]:
-    """Return (label, sentence) for everything but the strategies."""
-    statuses = STATUSES | EVALUATED if result.method == "evaluate" else STATUSES
-    size = " x ".join(str(len(a)) for a in (result.leader_actions, *result.follower_actions))
-    game = f"{result.game_class.replace('_', ' ')}, {size} actions"
-    restrictions = [
-        f"{key}=pure"
-        for key in ("leader_plays", "followers_play")
-        if result.settings.get(key) == "pure"
-    ]
-    lines = [
-        ("Game", f"{headline(result)} ({game})" if result.title.strip() else game),
-        ("Leader", f"{result.leader}, followed by {', '.join(result.followers)}"),
-        ("Mode", ", ".join([result.mode, *restrictions])),
-        ("Status", statuses.get(result.status, result.status)),
-        ("Value", _value(result)),
-        ("Upper bound", _bound(result)),
-        ("Worst case", number(result.worst_case) if result.mode == "optimistic" else ""),
-        ("Best case", number(result.best_case) if result.mode == "pessimistic" else ""),
-        ("Check", _check(result)),
-        ("Method", f"{result.method}, oracle {result.oracle}"),
-        ("Work", work(result)),
-        *(("Note", note) for note in result.notes),
-    ]
-    return [(name, text) for name, text in lines if text]
+def plan_name(result: Answer, kind: str) -> str:
+    """Return what a kind of plan is called."""
+    other = "optimistic" if result.mode == "pessimistic" else "pessimistic"
+    ranges = " of each range" if result.levers and not result.deployments else ""
+    return {
+        "cliff": "The check for a cliff",
+        "whole_percents": f"In steps of 1%{ranges}",
+        "five_percents": f"In steps of 5%{ranges}",
+        "single_action": "The best single action",
+        "other_mode": f"The {other} plan",
+        "no_commitment": "Not committing at all",
+    }.get(kind, kind)
 
 
 def headline(result: Answer) -> str:
@@ -85,33 +55,113 @@ def headline(result: Answer) -> str:
     return title if len(title) <= 80 else f"{title[:79]}…"
 
 
-def work(result: Answer) -> str:
-    """Return what the run cost."""
+def _doing(play: Play) -> str:
+    strategy = play.brief(MOST_NAMED, 6)
+    if play.role == "lever":
+        return f"cover {strategy}" if play.percent else f"set {strategy}"
+    if len(play.played) == 1:
+        return f"always choose {strategy}"
+    return f"choose at random between {strategy}"
+
+
+def _earning(result: Answer) -> str:
+    value = number(result.value)
+    if result.mode == "pessimistic":
+        if result.guarantee_only:
+            return f"That is sure to earn at least {value}: a guarantee, not the exact worst case."
+        return f"That is sure to earn {value}, whichever equilibrium the followers play."
+    if result.worst_case is not None and number(result.worst_case) == value:
+        return f"That earns {value}, whichever equilibrium the followers play."
+    hope = f"That earns {value} if the followers play the equilibrium that suits {result.leader}"
+    if result.worst_case is None:
+        return f"{hope}; what it is sure to earn was not found in time."
+    return f"{hope}, but is sure of only {number(result.worst_case)}."
+
+
+def _distance(result: Answer) -> str:
+    bound, gap = number(result.upper_bound), number(result.additive_gap, 2)
+    if result.method == "evaluate":
+        return "" if result.status == "optimal" else f"Its exact value is at most {bound}."
+    rival = "single action" if result.settings.get("leader_plays") == "pure" else "plan"
+    verb = "can be sure of" if result.mode == "pessimistic" else "can earn"
+    if bound == number(result.value):
+        return f"No {rival} {verb} more."
+    return f"No {rival} {verb} more than {bound}, so this is within {gap} of the best."
+
+
+def _reply(result: Answer) -> str:
+    followers = replies(result, result.follower_strategies)
+    if not followers:
+        return ""
+    if len(followers) <= MOST_NAMED:
+        parts = [
+            f"{play.player} will {'choose' if len(play.played) == 1 else 'mix'} {play.brief(3, 3)}"
+            for play in followers
+        ]
+    else:
+        groups = list(alike(followers).items())
+        parts = [f"{len(names):,} will choose {reply}" for reply, names in groups[:3]]
+        parts[0] = parts[0].replace(" ", f" of the {len(followers):,} followers ", 1)
+        rest = sum(len(names) for _, names in groups[3:])
+        parts += [f"{rest:,} will do otherwise"] * bool(rest)
+    case = "At worst" if result.mode == "pessimistic" else "At best"
+    if result.guarantee_only:
+        case = "In the worst equilibrium found"
+    elif result.worst_case is not None and number(result.worst_case) == number(result.best_case):
+        case = "In reply"
+    plain = not any(" and " in part for part in parts)
+    return f"{case}, {listing(parts, len(parts)) if plain else '; '.join(parts)}."
+
+
+def _cliff(result: Answer) -> str:
+    foot, own = result.cliff, result.leader_strategy
+    if foot is None or own is None:
+        return ""
+    levers = set(result.levers)
+    moved = [
+        f"{name} at {amount(x, name not in levers or bool(result.deployments), 4)}"
+        for name, x, before in zip(result.leader_actions, foot.strategy, own, strict=True)
+        if x != before
+    ]
+    remedy = "Follow it exactly"
+    if any(plan.strategy != own for plan in result.round_plans):
+        remedy += ", or take a plan in round numbers below"
     return (
-        f"{result.seconds:.1f} s, oracle calls: {result.evaluations:,}, "
-        f"cache hits: {result.cache_hits:,}"
+        f"This plan stands at a cliff: with {listing(moved, 3)}, the followers react differently "
+        f"and it earns {number(foot.value, 4)}. Do not round it yourself. {remedy}."
     )
 
 
-def number(value: float | None) -> str:
-    """Return a utility, with more digits than the proofs' tolerances resolve."""
-    return "" if value is None else f"{value:.9g}"
+def _better(result: Answer) -> str:
+    """Own up to a plan that is proven to earn more than the commitment."""
+    known = result.value if result.method != "evaluate" else result.upper_bound
+    if known is None or (result.status == "optimal" and result.method != "evaluate"):
+        return ""
+    plans: list[Plan] = [*result.round_plans, *result.comparisons]
+    best = max((p for p in plans if p.kind != "no_commitment"), key=lambda p: p.value, default=None)
+    if best is None or best.value <= known or number(best.value) == number(known):
+        return ""
+    name = plan_name(result, best.kind).replace("In steps", "The plan in steps")
+    return f"{name} is proven to earn more, {number(best.value)}: prefer it."
 
 
-def _value(result: Answer) -> str:
-    if result.value is not None and result.guarantee_only:
-        return f"at least {number(result.value)} (a proven guarantee, not the exact worst case)"
-    return number(result.value)
-
-
-def _bound(result: Answer) -> str:
-    if result.additive_gap is None:
-        return number(result.upper_bound)
-    share = result.multiplicative_gap
-    relative = "" if share is None else f", {100 * share:.3g}%"
-    return f"{number(result.upper_bound)} (gap {result.additive_gap:.3g}{relative})"
-
-
-def _check(result: Answer) -> str:
-    regret = None if result.max_regret is None else f"followers' regret {result.max_regret:.2g}"
-    return "; ".join(filter(None, [CONFIRMATIONS.get(result.confirmation), regret]))
+def _gap(result: Answer) -> str:
+    if result.status != "feasible" or result.value is None or result.additive_gap is None:
+        return ""
+    if result.additive_gap <= WIDE_GAP * abs(result.value):
+        return ""
+    if result.method == "evaluate":
+        return "The exact value was not found in time. Raise time_limit to narrow it down."
+    remedy = "raise time_limit"
+    if result.settings.get("max_evaluations"):
+        remedy = "raise max_evaluations"
+    elif result.settings.get("method") not in ("auto", "exact"):
+        remedy = "use method=auto or method=exact"
+    elif result.guarantee_only:
+        remedy += ", or remove actions that nobody would use"
+    elif result.method == "blackbox":
+        remedy += ", or use method=exact, which gives more time to the proof"
+    return (
+        "The gap is wide. The value is proven all the same, but a better plan may exist, or the "
+        f"bound may be loose. To narrow the gap, {remedy}."
+    )

@@ -10,7 +10,6 @@ from reference import random_game, worst_and_best
 import lfen
 import lfen.api
 from lfen.core.verdict import Verdict
-from lfen.landscape import landscape
 
 GAME = random_game("normal_form", (3, 3, 3), 9)
 
@@ -114,12 +113,6 @@ def test_no_time_gives_no_false_value():
     result = lfen.solve(GAME, "optimistic", "formulation_3", time_limit=1e-6)
     assert (result.status, result.value) == ("no_solution", None)
     assert result.upper_bound == pytest.approx(GAME.payoffs[0].max())
-
-
-def test_the_landscape_holds_both_values():
-    points, worst, best = landscape(GAME, "mixed", 0.3)
-    for k in (0, 7, len(points) - 3):
-        assert (worst[k], best[k]) == pytest.approx(worst_and_best(GAME.payoffs, points[k]))
 
 
 def test_the_documented_examples():

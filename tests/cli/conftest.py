@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from hydra.core.hydra_config import HydraConfig
 
 from lfen.cli import main
 
@@ -25,6 +26,7 @@ class Outcome(NamedTuple):
 def workplace(tmp_path, monkeypatch):
     """Run in an empty folder that holds the example, with a cache of its own."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(HydraConfig.instance(), "cfg", None)  # it holds an earlier test's folder
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "caches"))
     monkeypatch.setattr("lfen.report.figures.REPORT_SECONDS", 300)  # whatever the machine's load
     monkeypatch.setattr("lfen.report.figures.PLOT_SECONDS", 300)

@@ -90,7 +90,7 @@ def test_names_and_paths_need_no_hydra_quotes(command):
 
 def test_slow_loading_comes_off_the_time_limit(port, monkeypatch):
     result, load, limits = request(*port).answer(None), lfen.load, []
-    monkeypatch.setattr(lfen, "load", lambda *given: time.sleep(0.3) or load(*given))
+    monkeypatch.setattr(lfen, "load", lambda *a, **k: time.sleep(0.3) or load(*a, **k))
     monkeypatch.setattr(lfen, "solve", lambda _, **given: limits.append(given) or result)
     answer = request(*port, "time_limit=1").answer(None)
     assert 0 < limits[0]["time_limit"] <= 0.75
@@ -120,3 +120,27 @@ def test_the_reference_page_names_every_key(root):
     keys = {f"method.{key}" for node in methods.values() for key in node}
     for word in (*schema.PLAIN_KEYS, *GENERATORS, *methods, *keys):
         assert f"`{word}" in page
+
+
+@pytest.mark.parametrize("game", [["port.csv"], ["game=coverage", "game.resources=2"]])
+def test_the_roster_is_the_results_sample(command, game):
+    keys = ["roster=7", "roster_seed=3", "report=false", "hydra.run.dir=out"]
+    status, out, _ = command(*game, *keys)
+    assert (status, "Roster: out/roster.csv" in out) == (0, True)
+    days = lfen.Result.load("out/result.json").sample(7, 3)
+    texts = [day if isinstance(day, str) else ",".join(day) for day in days]
+    rows = Path("out/roster.csv").read_text().splitlines()[1:]
+    assert rows == [f"{n},{text}" for n, text in enumerate(texts, 1)]
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("roster=week", "roster='week' must be"),
+        ("roster=3 roster_seed=-1", "roster_seed=-1 must be"),
+        ("roster=3 +levers.Docks=[0,2]", "no roster"),
+    ],
+)
+def test_a_roster_that_cannot_be_drawn_is_refused_before_solving(command, port, keys, message):
+    status, out, err = command(*port, *keys.split())
+    assert (status, out, message in err) == (2, "", True)

@@ -84,6 +84,15 @@ class TestResuming:
         assert run(*[change] * ("=" in change)).status == 0
         assert column(rows, "reused") == ["False"]
 
+    def test_other_notes_or_labels_make_another_job(self, run, rows):
+        limits = [[f"+limits.{n}.weights={{Docks:1}}", f"+limits.{n}.at_most=1"] for n in "ab"]
+        for keys in (limits[0], limits[1], [*limits[1], "game.leader=Patrol"]):
+            run(*keys)
+            assert column(rows, "reused") == ["False"]
+
+    def test_a_note_on_reading_is_printed_once(self, run):
+        assert run("seed=0,1").out.count("No leader was given") == 1
+
     def test_rows_of_an_earlier_sweep_in_the_folder_are_gone(self, run, rows):
         run("seed=0,1")
         run("seed=1")

@@ -5,18 +5,21 @@ import os
 import re
 import shutil
 import subprocess
+from collections import Counter
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from reference import random_game, worst_and_best
 
 import lfen
+from lfen.landscape import Landscape
 from lfen.report.canvas import render
 from lfen.report.comparison import comparison
 from lfen.report.rows import Row, summary_sheet, summary_table
 from lfen.report.sheets import strategy_sheet, trace_sheet
-from lfen.report.simplex import CORNERS, simplex
+from lfen.report.simplex import CORNERS, triangles
 
 SCRIPT, FORMULA, MATHS, ESCAPE = "<script>a()</script>", "=SUM(A1)", r"$\bad{$ 港", "\x1b[2J\u202e"
 
@@ -42,9 +45,10 @@ def texts(figure):
 
 
 def test_probabilities_are_shown_in_full_and_unplayed_actions_are_not(result):
-    close = dataclasses.replace(result, leader_strategy=(0.750000000001, 0.249999999999))
-    for view in (str(close), close._repr_html_(), strategy_sheet(close).decode()):
-        assert "0.750000000001" in view
+    close = dataclasses.replace(result, leader_strategy=(0.750000001, 0.249999999))
+    assert "0.750000001" in strategy_sheet(close).decode()
+    for view in (str(close), close._repr_html_()):
+        assert "75.0000001%" in view
         assert "Raid warehouse" in view
         assert "Raid docks" not in view
 
@@ -81,7 +85,7 @@ def test_a_browser_shows_names_as_text_and_fetches_nothing(odd, game, tmp_path):
     odd.report(tmp_path, game)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<script" not in page
-    assert re.findall(r'(?:src|href)="(\w+)', page) == ["data"] * 4
+    assert re.findall(r'(?:src|href)="(\w+)', page) == ["data"]
     pdf = (tmp_path / "figures/simplex.pdf").read_bytes()
     assert pdf.startswith(b"%PDF")
     assert b"/Type3" not in pdf
@@ -110,25 +114,35 @@ def test_many_actions_share_one_bar(result):
     bars = wide.plot().axes[0].containers[0]
     assert len(bars) < 15
     assert sum(bar.get_width() for bar in bars) == pytest.approx(1)
-    assert "target 49" in str(wide)
+    assert "(41 more)" in str(wide)
+    assert "target 49" in wide._repr_html_()
 
 
 def test_the_simplex_figure_shows_the_cliff(result, game):
     worst, best, star = result.plot("simplex", game).axes[0].lines
     assert np.interp([0.4, 0.7, 0.8], *worst.get_data()) == pytest.approx([-9.4, -8.2, -4.2])
-    assert np.interp(0.4, *best.get_data()) == pytest.approx(-0.4)
+    assert np.interp(0.41, *best.get_data()) == pytest.approx(-0.41)
     assert star.get_xydata().tolist() == [[result.leader_strategy[0], result.value]]
 
 
 def test_each_corner_of_the_triangle_has_its_actions_colour(result):
     points = np.array([(a, b, 8 - a - b) for a in range(9) for b in range(9 - a)]) / 8
     three = dataclasses.replace(result, leader_actions=("a", "b", "c"), leader_strategy=None)
-    figure = simplex(three, points, points.argmax(axis=1) * 1.0, points.argmax(axis=1) * 1.0)
+    figure = triangles(three, points, points.argmax(axis=1) * 1.0, points.argmax(axis=1) * 1.0)
     (canvas := FigureCanvasAgg(figure)).draw()
     pixels, axes = np.asarray(canvas.buffer_rgba())[::-1], figure.axes[0]
     for action, corner in enumerate(0.7 * CORNERS + 0.3 * CORNERS.mean(axis=0)):
         x, y = axes.transData.transform(corner).astype(int)
         assert pixels[y, x] / 255 == pytest.approx(axes.images[0].to_rgba(action), abs=0.01)
+
+
+def test_the_triangle_holds_both_values_where_the_limits_allow(monkeypatch):
+    monkeypatch.setattr("lfen.landscape.GRIDS", (4,))
+    game = random_game("normal_form", (3, 2, 2), 0).with_limits(lfen.Limit({"a0": 1}, at_most=0.5))
+    triangle = Landscape(game, lfen.evaluate(game, "a1"), 300).triangle()
+    for point, *values in zip(*triangle, strict=True):
+        expected = worst_and_best(game.payoffs, point) if point[0] <= 0.5 else (np.nan, np.nan)
+        assert values == pytest.approx(expected, nan_ok=True)
 
 
 def test_a_figure_that_cannot_be_drawn_says_why(result, empty, game):
@@ -142,17 +156,88 @@ def test_a_figure_that_cannot_be_drawn_says_why(result, empty, game):
             call()
 
 
-def test_the_comparison_averages_seeds_and_marks_warm_caches():
+def test_the_comparison_colours_what_was_compared():
     jobs = [
-        Row(0, {"method": "a", "seed": "0"}, "feasible", value=1.0, cache_hits=0),
-        Row(1, {"method": "a", "seed": "1"}, "feasible", value=3.0, cache_hits=7),
+        Row(0, {"method": "a", "seed": "0"}, "feasible", value=1.0, seconds=1.0, cache_hits=0),
+        Row(1, {"method": "a", "seed": "1"}, "feasible", value=3.0, seconds=1.0, cache_hits=7),
         Row(2, {"method": "b", "seed": "0"}, "failed"),
+        Row(3, {"method": "b", "seed": "1"}, "feasible", value=5.0),
     ]
     figure = comparison(jobs)
-    assert [line.get_xydata().tolist() for line in figure.axes[0].lines] == [
+    lines = figure.axes[0].lines
+    assert [line.get_xydata().tolist() for line in lines] == [
         [[1, 0]],
         [[3, 0]],
         [[2, 0]],
+        [[5, 1]],
     ]
-    assert "b (1 without a value)" in texts(figure)
+    assert lines[0].get_color() == lines[1].get_color() != lines[3].get_color()
+    assert [line.get_fillstyle() for line in figure.axes[2].lines[:2]] == ["full", "none"]
+    assert {"b (1 without a value)", "method: a"} <= set(texts(figure))
     assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+def test_a_sweep_over_a_budget_draws_value_against_budget():
+    key = "limits.budget.at_most"
+    jobs = [Row(0, {key: b}, "optimal", value=v) for b, v in [("300", 7), ("1e2", 1), ("200", 4)]]
+    axes = comparison(jobs).axes[0]
+    assert axes.get_xlabel() == key
+    assert axes.lines[0].get_xydata().tolist() == [[100, 1], [200, 4], [300, 7]]
+
+
+def test_the_decision_comes_first_and_the_solver_last(game):
+    solved = lfen.solve(game)
+    assert str(solved).startswith("Patrol should choose at random between Docks (75.000")
+    for view in (str(solved), solved._repr_html_()):
+        places = [view.index(word) for word in ("sure to earn", "cliff", "Lie low")]
+        assert max(places) < view.index("Upper bound")
+
+
+def test_a_bad_plan_is_not_called_optimal(game):
+    shown = str(lfen.evaluate(game, [0.5, 0.5]))
+    assert "optimal" not in shown
+    assert "The best single action is proven to earn more, -5" in shown
+
+
+def test_a_wide_gap_comes_with_a_remedy(result):
+    loose = dataclasses.replace(result, status="feasible", upper_bound=0.0, additive_gap=4.0)
+    assert "raise time_limit" in " ".join(str(loose).split())
+    assert "time_limit" not in str(result)
+
+
+def test_fractions_show_only_where_decimals_fail(game):
+    assert "exactly 1/6" in str(lfen.evaluate(game, ["1/6", "5/6"]))
+    assert "exactly 4/5" not in str(lfen.evaluate(game, ["4/5", "1/5"]))
+
+
+def test_many_types_fit_on_a_screen_and_the_page_names_each():
+    result = lfen.evaluate(lfen.generate("bayesian", types=60), [0.2] * 5)
+    counts = Counter(f"a{np.argmax(reply)}" for reply in result.follower_strategies)
+    assert len(str(result).splitlines()) < 55
+    for action, count in counts.items():
+        assert re.search(rf"{action} +{count} of 60", str(result))
+    assert "Type 60" in result._repr_html_()
+
+
+def test_a_slice_of_many_actions_matches_brute_force_and_names_the_replies():
+    game = random_game("normal_form", (6, 3, 3), seed=1)
+    result = lfen.evaluate(game, [0.3, 0.2, 0.2, 0.1, 0.1, 0.1])
+    figure = result.plot("slice", game)
+    worst, best, _ = figure.axes[0].lines
+    assert figure.axes[0].get_xlabel() == "Probability of a0, traded against a1"
+    assert figure.axes[0].get_xlim() == pytest.approx((0, 0.5))
+    for (x, low), (_, high) in zip(worst.get_xydata()[::15], best.get_xydata()[::15], strict=True):
+        expected = worst_and_best(game.payoffs, [x, 0.5 - x, 0.2, 0.1, 0.1, 0.1])
+        assert (low, high) == pytest.approx(expected)
+    assert any(text.startswith("A: Player 1 – ") for text in texts(figure))
+
+
+def test_a_slice_ends_at_the_limits_and_at_a_levers_bounds(game):
+    limited = game.with_limits(lfen.Limit({"Docks": 1}, 0.1, 0.6))
+    assert lfen.solve(limited).plot("slice", limited).axes[0].get_xlim() == pytest.approx(
+        (0.1, 0.6)
+    )
+    levered = game.with_levers({"Docks": (-1, 3)})
+    result = lfen.evaluate(levered, {"Docks": -0.5})
+    assert result.plot("slice", levered).axes[0].get_xlim() == pytest.approx((-1, 3))
+    assert re.search(r"Levers of Patrol:\n +Docks +-0.5\n", str(result))

@@ -13,7 +13,7 @@ template: |
     lfen examples/port.csv game.leader=Patrol time_limit=120 n_jobs=2
     lfen examples/port.csv method=evaluate 'method.strategy={Docks:30%,Warehouse:70%}'
     lfen -m examples/port.csv +limits.Docks.at_most=0.1,0.2,0.3
-    lfen examples/targets.csv game.resources=2
+    lfen examples/targets.csv game.resources=2 roster=30
 
   Keys, with their defaults:
   ${hydra.help.header}
@@ -27,6 +27,8 @@ template: |
   Files and sweeps:
     hydra.run.dir=FOLDER    where result.json and report.html go; by default under outputs/
     report=false            skip report.html and its figures
+    roster=DAYS             draw what to do on each day, into roster.csv
+    roster_seed=N           make that draw repeat; by default nobody can foresee it
     -m KEY=A,B              run every combination, and write summary.csv under multirun/
     resume=false            repeat the jobs that an earlier sweep finished
     hydra/launcher=NAME     run a sweep's jobs side by side: joblib | slurm
