@@ -1,0 +1,36 @@
+"""Runs the worked examples and the API page. What the pages show must be what is printed."""
+
+import dataclasses
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+import lfen
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ["patrols", "tolls", "attackers"])
+def test_a_worked_example(name, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", [name, str(tmp_path / "picture.png")])
+    monkeypatch.setattr("lfen.report.figures.PLOT_SECONDS", 300)
+    runpy.run_path(str(ROOT / f"examples/{name}.py"))
+    (shown,) = re.findall(rf"\$ python examples/{name}.py .*\n([^`]*)```", page("examples.md"))
+    assert capsys.readouterr().out == shown
+    for picture in (tmp_path / "picture.png", ROOT / f"docs/images/{name}.png"):
+        assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_api_page_runs_and_names_everything(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    text = page("python-api.md")
+    exec("".join(re.findall(r"```python\n([^`]*)```", text)), {"lfen": lfen})
+    for name in (*lfen.__all__, *(field.name for field in dataclasses.fields(lfen.Result))):
+        assert f"`{name}" in text
