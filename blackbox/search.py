@@ -18,22 +18,26 @@ from lfen.blackbox.guarantee import can_climb, climb_guarantee
 from lfen.blackbox.objective import Objective
 from lfen.blackbox.schedule import Schedule
 from lfen.blackbox.seeds import Anchor, best_anchors, safest, seed_points
+from lfen.blackbox.tracking import Tracking, can_track, warm_up_kernel
 from lfen.core.branch_and_bound import Proof
 from lfen.core.deadline import Deadline
 from lfen.games.model import Array
 from lfen.games.rational import floats
 from lfen.oracles.evaluator import Evaluator, Job
+from lfen.oracles.warmup import warm_up
 
 STAGES = ("seeds", "sampling", "refinement", "rbfopt", "guarantee")
 # The stages' first shares of the tasks, while the oracle can find the worst equilibrium.
 PRIORS = {"sampling": 6, "refinement": 1, "rbfopt": 1}
+TRACKING_PRIORS = {"sampling": 10, "refinement": 7, "rbfopt": 1}
 # The most of the time that the first oracle call may take, and a last one on a guarantee.
 FIRST_SHARE, LAST_SHARE = 0.15, 0.15
 FIRST_SECONDS = 0.7
 # RBFOpt takes seconds to load, so it joins once the other stages have had this many idle rounds.
 RBFOPT_AFTER = 5
-# With more outcomes than this, the search starts from the best guarantee and not the maximin.
-MANY_OUTCOMES = 500
+# Outcomes times actions of two followers, and of more, past which the worst equilibrium may be out
+# of reach. The search then starts from the best guarantee, and not from the maximin.
+LARGE = {False: 25_000, True: 8_000}
 # While the search is idle and a proof closes this much of the gap in a turn, its share grows.
 GAINING, GAINING_SHARE = 0.02, 0.8
 # It grows less if the gap is merely small.
@@ -58,6 +62,13 @@ class SearchOptions:
     rbfopt: dict[str, Any] = field(default_factory=dict)
 
 
+def prepare(tracking: bool) -> None:
+    """Load the kernels that a search needs."""
+    warm_up()
+    if tracking:
+        warm_up_kernel()
+
+
 class Search:
     """One run of the search."""
 
@@ -67,26 +78,35 @@ class Search:
         self.anchors: list[Anchor] = []
         self.safest = safest(self.incumbent.form)
         form, query = self.incumbent.form, evaluator.query
-        priors = {name: share for name, share in PRIORS.items() if name in options.stages}
-        self.schedule = Schedule(priors if form.sizes[0] > 1 else {})
         mixed = query.pessimistic and not query.pure_followers and form.sizes[0] > 1
         self.can_climb = mixed and "guarantee" in options.stages and can_climb(form)
+        self.can_track = mixed and can_track(form)
+        priors = TRACKING_PRIORS if self.can_track else PRIORS
+        priors = {name: share for name, share in priors.items() if name in options.stages}
+        self.schedule = Schedule(priors if form.sizes[0] > 1 else {})
+        self.tracking: Tracking | None = None
+        self.rounds = self.idle = 0
+        self.stalled = False
         # Whether the oracle cannot finish, so that only the guarantee can be raised.
         self.guaranteeing = False
 
     def secure(self) -> None:
         """Prove a first answer, and learn whether the worst equilibrium is within reach."""
         evaluator, incumbent = self.evaluator, self.incumbent
-        if self.can_climb and math.prod(incumbent.form.sizes[1:]) > MANY_OUTCOMES:
-            evaluator.run([self._job("guarantee")], here=True, deadline=self._first_call())
-        verdict = evaluator(self._best(), -math.inf, "seeds", self._first_call())
-        self.guaranteeing = self.can_climb and not verdict.closed
+        sizes = incumbent.form.sizes[1:]
+        large = self.can_climb and math.prod(sizes) * sum(sizes) > LARGE[len(sizes) > 2]
+        if large:
+            evaluator.run(
+                [self._job("guarantee")], here=True, deadline=self._first_call(FIRST_SHARE)
+            )
+        # Tracking soon has better commitments, which are quicker to prove too.
+        share = 0.0 if self.can_track and not large and evaluator.left == math.inf else FIRST_SHARE
+        verdict = evaluator(self._best(), -math.inf, "seeds", self._first_call(share))
+        self.guaranteeing = large and not verdict.closed
 
-    def _first_call(self) -> Deadline:
+    def _first_call(self, share: float) -> Deadline:
         """A first answer is worth running a little over the time limit."""
-        return Deadline.after(
-            max(FIRST_SHARE * self.evaluator.query.deadline.left(), FIRST_SECONDS)
-        )
+        return Deadline.after(max(share * self.evaluator.query.deadline.left(), FIRST_SECONDS))
 
     def try_seeds(self) -> None:
         """Try the pure commitments, and the best commitment for each pure profile."""
@@ -95,53 +115,66 @@ class Search:
             return
         margin = self.incumbent.margin if query.pessimistic else 0.0
         self.anchors = best_anchors(form, margin, query.deadline.share(0.2))
-        if "seeds" in self.options.stages:
-            stage = partial(
-                stages.try_points, seed_points(form, self.anchors, query.deadline.share(0.1))
-            )
-            self.evaluator.run([self._job("seeds", stage)], here=True)
+        seeds = seed_points(form, self.anchors, query.deadline.share(0.1))
+        seeds = seeds if "seeds" in self.options.stages else seeds[:0]
+        if self.can_track:
+            self.tracking = Tracking(self.evaluator, self.options.rbfopt, seeds)
+        elif len(seeds):
+            self.evaluator.run([self._job("seeds", partial(stages.try_points, seeds))], here=True)
 
     def go_on(self, prover: Proof | None) -> None:
         """Alternate rounds and proof until the bound is met, or neither has anything left."""
         if self.guaranteeing:
             self._raise_guarantee()
         evaluator, incumbent, share = self.evaluator, self.incumbent, self.options.bound_share
-        idle, owed = (
-            0,
-            min(0.5, 3 * share),
-        )  # seconds that the proof has coming; a long step runs up a debt
-        stalled = False
-        first = True  # one task here gives a good answer sooner than workers can start
+        owed = min(0.3, 2 * share)  # seconds that the proof has coming; a long step runs up a debt
         while not (incumbent.settled or evaluator.spent):
             proving = prover is not None and not prover.finished and share > 0
-            searching = idle < self.options.patience and not self.guaranteeing
+            searching = self.idle < self.options.patience and not self.guaranteeing
             if not (searching or proving):
                 break
             started, bound = time.time(), float(incumbent.bound)
-            if (
-                prover is not None
-                and proving
-                and (owed > 0 or not searching or evaluator.left < math.inf)
-            ):
+            if prover and proving and (owed > 0 or not searching or evaluator.left < math.inf):
                 self._prove(prover, owed if searching else 1.0, share)
                 owed, started = owed - (time.time() - started), time.time()
-                gap = float(incumbent.bound) - incumbent.value
-                most = (
-                    GAINING_SHARE
-                    if bound - incumbent.bound > GAINING * gap
-                    else NEAR_SHARE * (gap < NEAR)
-                )
-                share = max(self.options.bound_share, min(2 * share, most) if idle else share / 2)
+                share = self._next_share(share, bound)
             if searching and not (incumbent.settled or evaluator.spent):
-                before = incumbent.value + incumbent.tolerance
-                stalled = stalled or idle >= RBFOPT_AFTER
-                resting = () if stalled else ("rbfopt",)
-                names = self.schedule.deal(1 if first else self.options.tasks, resting)
-                evaluator.run([self._job(name) for name in names], here=first)
-                self.schedule.learn(names, evaluator.gains, incumbent.tolerance)
-                first = False
-                idle = 0 if incumbent.value > before else idle + 1
+                self._round()
                 owed += (time.time() - started) * share / (1 - share)
+
+    def _round(self) -> None:
+        """Run one round. Until the workers have started, that is one task here."""
+        evaluator, incumbent, tracking = self.evaluator, self.incumbent, self.tracking
+        here = self.rounds == 0
+        if evaluator.left == math.inf and evaluator.workers.count > 1:
+            here = not evaluator.workers.ready(partial(prepare, self.can_track))
+        before = (tracking or incumbent).value + incumbent.tolerance
+        self.stalled = self.stalled or self.idle >= RBFOPT_AFTER
+        names = self.schedule.deal(
+            1 if here else self.options.tasks, () if self.stalled else ("rbfopt",)
+        )
+        if tracking:
+            gains = tracking.run(names, [[self.seed, next(self.serial)] for _ in names], here)
+        else:
+            evaluator.run([self._job(name) for name in names], here)
+            gains = evaluator.gains
+        self.schedule.learn(names, gains, incumbent.tolerance)
+        self.rounds += 1
+        self.idle = (
+            0 if (tracking or incumbent).value > before else self.idle + (not here or not names)
+        )
+        if tracking and self.idle >= self.options.patience:
+            tracking.prove()
+
+    def _next_share(self, share: float, bound: float) -> float:
+        """Return the proof's share, after a turn that began at this bound."""
+        incumbent, usual = self.incumbent, self.options.bound_share
+        gap = float(incumbent.bound) - incumbent.value
+        gaining = bound - incumbent.bound > GAINING * gap
+        if self.idle and (gaining or gap < NEAR):
+            return max(usual, min(2 * share, GAINING_SHARE if gaining else NEAR_SHARE))
+        hopeless = gap > 2 * NEAR and not gaining and usual < NEAR_SHARE
+        return max(share / 2, usual / 8 if hopeless else usual)
 
     def _raise_guarantee(self) -> None:
         """Climb from one start after another, and let the oracle say what it can of the best."""

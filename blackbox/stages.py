@@ -167,15 +167,15 @@ def _anchored_points(
 def _allowed_points(objective: Objective, count: int, rng: Rng) -> Array:
     form = objective.form
     mixed = _mixed_corners(objective, form.limits, count, rng) if form.limited else None
-    return _sparse_points(form.sizes[0], count, rng) if mixed is None else mixed
+    return sparse_points(form.sizes[0], count, rng) if mixed is None else mixed
 
 
 def _mixed_corners(objective: Objective, rows: Array, count: int, rng: Rng) -> Array | None:
     corners = random_corners(rows, CORNERS, rng, objective.deadline)
-    return _sparse_points(len(corners), count, rng) @ corners if len(corners) else None
+    return sparse_points(len(corners), count, rng) @ corners if len(corners) else None
 
 
-def _sparse_points(size: int, count: int, rng: Rng) -> Array:
+def sparse_points(size: int, count: int, rng: Rng) -> Array:
     """Favour small faces, where good commitments mostly lie, but reach all."""
     weights = rng.exponential(size=(count, size))
     ranks = rng.random((count, size)).argsort(axis=1)

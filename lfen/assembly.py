@@ -9,7 +9,7 @@ from importlib import metadata
 import numpy as np
 from gmpy2 import mpq
 
-from lfen.advice import Advice
+from lfen.advice.advisor import Advice
 from lfen.answer import Answer, Deployment, Step
 from lfen.core.incumbent import Incumbent
 from lfen.core.verdict import BOUNDED, SOLVER, Number, plus

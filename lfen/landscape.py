@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
+from lfen.advice.moves import Space
+from lfen.advice.scoring import least_seconds
 from lfen.answer import Answer
 from lfen.core.deadline import Deadline
 from lfen.core.tolerances import TIE
@@ -17,10 +19,8 @@ from lfen.games.model import Array, Game, NormalFormGame
 from lfen.games.rational import Exact, floats, vector, written
 from lfen.games.scaling import scaled_form
 from lfen.games.structure import as_polymatrix
-from lfen.moves import Space
 from lfen.oracles.choice import choose_oracle
 from lfen.oracles.warmup import warm_up
-from lfen.scoring import least_seconds
 
 # Steps along an edge of the triangle. Each grid holds the last.
 GRIDS = (4, 8, 16, 32, 64)

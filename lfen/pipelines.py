@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from lfen.blackbox.plain import PlainOptions, plain_search
-from lfen.blackbox.search import Search, SearchOptions
+from lfen.blackbox.search import Search, SearchOptions, prepare
+from lfen.blackbox.tracking import can_track
 from lfen.core.branch_and_bound import BranchAndBound, Proof
 from lfen.core.correlated.relaxation import Relaxation, can_relax
 from lfen.core.incumbent import Incumbent
 from lfen.core.profiles import can_list
 from lfen.core.tolerances import stretched
-from lfen.exact.bisection import FEWEST_PROFILES, Bisection, can_bisect
+from lfen.exact.bisection import FEWEST_PROFILES, Bisection, can_bisect, warm_up_kernel
 from lfen.exact.formulations import USUAL_FEASIBILITY, is_nonlinear, solve_formulation
 from lfen.exact.implicit import ImplicitEnumeration
 from lfen.exact.optimistic import best_equilibrium, seed_incumbent
@@ -20,6 +21,7 @@ from lfen.exact.parallel import Tree
 from lfen.exact.portfolio import Portfolio
 from lfen.exact.pure_profiles import PureProfiles
 from lfen.games.form import Form
+from lfen.oracles import sparse
 from lfen.oracles.evaluator import Evaluator
 from lfen.oracles.mip.solvers import choose_solver
 
@@ -67,6 +69,16 @@ class LocalOptions:
     """The number of random starts of the local search."""
 
     starts: int = 30
+
+
+def load_kernels(case: Case) -> None:
+    """Have Numba compile or load what this game needs, before a clock depends on it."""
+    form = case.form
+    prepare(case.pessimistic and not case.pure_followers and can_track(form))
+    if can_bisect(form):
+        warm_up_kernel()
+    if sparse.suits(form) and not form.independent:
+        sparse.warm_up_kernels()
 
 
 def blackbox(evaluator: Evaluator, case: Case, options: SearchOptions) -> None:

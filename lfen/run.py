@@ -9,7 +9,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from lfen import finish
-from lfen.advice import Advice, advise
+from lfen.advice.advisor import Advice, advise
 from lfen.answer import Answer, Step
 from lfen.assembly import assemble, step_of
 from lfen.commitments import check_choices, checked_commitment
@@ -17,20 +17,17 @@ from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.verdict import NO_CUTOFF, RATIONAL, SOLVER
 from lfen.core.workers import Workers
-from lfen.exact.bisection import can_bisect, warm_up_kernel
 from lfen.games.choices import check_satisfiable
 from lfen.games.errors import SolverError
 from lfen.games.model import Game, NormalFormGame
 from lfen.games.scaling import scaled_form
 from lfen.games.structure import as_polymatrix
 from lfen.methods import METHODS, choose_method
-from lfen.oracles import sparse
 from lfen.oracles.cache import Cache
 from lfen.oracles.cached import Query
 from lfen.oracles.choice import choose_oracle
 from lfen.oracles.evaluator import Evaluator
-from lfen.oracles.warmup import warm_up
-from lfen.pipelines import Case
+from lfen.pipelines import Case, load_kernels
 from lfen.rehearsal import rehearse
 from lfen.rounding import tidy
 from lfen.settings import Settings
@@ -88,11 +85,7 @@ class Run:
         folder = None if settings.cache is None else Path(settings.cache).expanduser().absolute()
         cache = Cache(f"{game.fingerprint} {form.pairwise}", folder)
         loading = time.time()
-        warm_up()
-        if can_bisect(form):
-            warm_up_kernel()
-        if sparse.suits(form) and not form.independent:
-            sparse.warm_up_kernels()
+        load_kernels(self.case)
         if time.time() - loading > COMPILING_SECONDS:
             self.incumbent.started = time.time()
         deadline = Deadline(self.incumbent.started + settings.time_limit)

@@ -1,6 +1,7 @@
 """The worst equilibrium of many followers in a polymatrix game, by a search that learns."""
 
 import math
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -115,6 +116,7 @@ def estimate(
     return value, reply, status == learning.EXHAUSTED, search.work
 
 
+@cache
 def warm_up_kernels() -> None:
     """Have Numba compile or load these kernels, which few games need."""
     pair = PolymatrixGame(

@@ -7,6 +7,7 @@ down to single profiles, which ``PureProfiles`` settles.
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,6 +42,7 @@ def can_bisect(form: Form) -> bool:
     )
 
 
+@cache
 def warm_up_kernel() -> None:
     """Have Numba compile or load the kernel, which few games need."""
     nothing = Replies(np.ones((1, 2)), np.ones((1, 2)), np.ones(1, int), np.zeros((0, 2)), 0.0)

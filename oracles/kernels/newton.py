@@ -7,6 +7,7 @@ Fischer-Burmeister equation. A start may fail, or reach any equilibrium, so this
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def worst_found(
     """
     starts = np.vstack([*map(np.concatenate, hints), _starts(batch.sizes[1:])])
     worst, reply = np.inf, np.zeros(starts.shape[1])
-    count = WORK_PER_CALL // (STEPS * _work(batch))
+    count = WORK_PER_CALL // (STEPS * step_work(batch))
     for first in range(0, len(starts) if count else 0, max(count, 1)):
         if deadline.passed():
             break
@@ -49,22 +50,21 @@ def worst_found(
 
 def equilibrium_from(induced: Form, start: Reply) -> tuple[float, Reply | None]:
     """Return the equilibrium that Newton's method reaches from a profile, if any, and its value."""
-    if STEPS * _work(induced) > WORK_PER_CALL:
+    if STEPS * step_work(induced) > WORK_PER_CALL:
         return np.inf, None
     value, found, _ = _run(induced, 0, np.concatenate(start)[None], -np.inf)
     reply = tuple(found[span.start - 1 : span.stop - 1] for span in induced.spans[1:])
     return value, reply if value < np.inf else None
 
 
-def _work(form: Form) -> int:
-    """Return the operations of one step."""
+def step_work(form: Form) -> int:
+    """Return about how many operations one step takes."""
     return 4 * len(form.sizes) * math.prod(form.sizes[1:]) + sum(form.sizes[1:]) ** 3 // 4
 
 
 def _run(batch: Form, action: int, starts: Array, level: float) -> tuple[float, Array, int]:
     payoffs = np.ascontiguousarray(batch.terms[0].payoffs[:, action]).reshape(len(batch.sizes), -1)
-    owners = batch.owners[batch.sizes[0] :] - 1
-    return _search(payoffs, np.array(batch.sizes[1:]), owners, starts, float(level))
+    return _search(payoffs, work_for(batch), starts, float(level))
 
 
 @lru_cache(maxsize=4)
@@ -74,36 +74,69 @@ def _starts(sizes: tuple[int, ...]) -> Array:
     return starts / np.add.reduceat(starts, np.cumsum((0, *sizes[:-1])), axis=1).repeat(sizes, 1)
 
 
+class Work(NamedTuple):
+    """The followers' sizes and each action's follower, and room for Newton's method.
+
+    ``x`` holds the probabilities, and then each follower's best payoff.
+    """
+
+    sizes: Indices
+    owners: Indices
+    x: Array
+    utilities: Array
+    system: Array
+    chances: Array
+
+
+def work_for(form: Form) -> Work:
+    """Return the room for a game."""
+    sizes, size = np.array(form.sizes[1:]), sum(form.sizes[1:]) + len(form.followers)
+    arrays = (
+        np.empty(size),
+        np.empty(size),
+        np.empty((size, size + 1)),
+        np.empty((2, sizes.prod())),
+    )
+    return Work(sizes, form.owners[form.sizes[0] :] - 1, *arrays)
+
+
 @kernel
-def _search(
-    payoffs: Array, sizes: Indices, owners: Indices, starts: Array, level: float
-) -> tuple[float, Array, int]:
-    n, size = len(owners), len(owners) + len(sizes)
-    x, utilities, system = np.empty(size), np.empty(size), np.empty((size, size + 1))
-    chances, worst, reply = np.empty((2, payoffs.shape[1])), np.inf, np.zeros(n)
+def _search(payoffs: Array, work: Work, starts: Array, level: float) -> tuple[float, Array, int]:
+    worst, reply = np.inf, np.zeros(len(work.owners))
     for start in range(len(starts)):
-        for i in range(size):  # x ends with each follower's best payoff
-            x[i] = starts[start, i] if i < n else 0.0
-        for step in range(STEPS):
-            value = _differentiate(payoffs, sizes, x, chances, utilities, system)
-            if step == 0:
-                for i in range(n):
-                    x[n + owners[i]] += x[i] * utilities[i]
-            if _linearise(owners, x, utilities, system) < CONVERGED:
-                if value < worst:
-                    worst = value
-                    for i in range(n):
-                        reply[i] = x[i] if x[i] > CONVERGED else 0.0
-                break
-            _eliminate(system)
-            longest = STRIDE
-            for i in range(n):
-                longest = max(longest, abs(system[i, size]))
-            for i in range(size):
-                x[i] += system[i, size] * STRIDE / longest
+        value, _ = converge(payoffs, work, starts[start], STEPS, CONVERGED)
+        if value < worst:
+            worst = value
+            for i in range(len(reply)):
+                reply[i] = work.x[i] if work.x[i] > CONVERGED else 0.0
         if worst <= level:
             return worst, reply, start
     return worst, reply, len(starts)
+
+
+@inner
+def converge(
+    payoffs: Array, work: Work, start: Array, steps: int, error: float
+) -> tuple[float, int]:
+    """Return the leader's utility where the equations hold to ``error``, or inf; and the steps."""
+    sizes, owners, x, utilities, system, chances = work
+    n, size = len(owners), len(x)
+    for i in range(size):
+        x[i] = start[i] if i < n else 0.0
+    for step in range(steps):
+        value = _differentiate(payoffs, sizes, x, chances, utilities, system)
+        if step == 0:
+            for i in range(n):
+                x[n + owners[i]] += x[i] * utilities[i]
+        if _linearise(owners, x, utilities, system) < error:
+            return value, step + 1
+        _eliminate(system)
+        longest = STRIDE
+        for i in range(n):
+            longest = max(longest, abs(system[i, size]))
+        for i in range(size):
+            x[i] += system[i, size] * STRIDE / longest
+    return np.inf, steps
 
 
 @inner
@@ -187,7 +220,7 @@ def _linearise(owners: Indices, x: Array, utilities: Array, system: Array) -> fl
 
 @inner
 def _eliminate(system: Array) -> None:
-    """Solve in place by Gauss-Jordan elimination, leaving the solution in the last column."""
+    """Solve in place by Gaussian elimination, leaving the solution in the last column."""
     size = len(system)
     for column in range(size):
         top = column
@@ -199,8 +232,12 @@ def _eliminate(system: Array) -> None:
             kept = system[top, c] * scale
             system[top, c] = system[column, c]
             system[column, c] = kept
-        for r in range(size):
-            factor = system[r, column]
-            if r != column:
-                for c in range(column, size + 1):
-                    system[r, c] -= factor * system[column, c]
+        source = system[column, column + 1 :]
+        for r in range(column + 1, size):
+            factor, target = system[r, column], system[r, column + 1 :]
+            if factor != 0.0:
+                for c in range(len(source)):
+                    target[c] -= factor * source[c]
+    for column in range(size - 1, 0, -1):
+        for r in range(column):
+            system[r, size] -= system[r, column] * system[column, size]

@@ -13,7 +13,7 @@ def unhurried(monkeypatch):
     """The simplex figure must not depend on the machine's load."""
     monkeypatch.setattr("lfen.report.figures.REPORT_SECONDS", 300)
     monkeypatch.setattr("lfen.report.figures.PLOT_SECONDS", 300)
-    monkeypatch.setattr("lfen.advice.LEAST_SECONDS", 60)
+    monkeypatch.setattr("lfen.advice.advisor.LEAST_SECONDS", 60)
 
 
 @pytest.fixture

@@ -21,7 +21,7 @@ class Basis(NamedTuple):
 
     outcomes: Indices
     lengths: Indices
-    indices: Indices
+    indices: np.ndarray  # short, since every open node holds them
     values: Array
     senses: Indices
 

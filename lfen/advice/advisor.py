@@ -6,20 +6,20 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from lfen import comparisons
+from lfen.advice import comparisons
+from lfen.advice.cliffs import find_cliff
+from lfen.advice.moves import Space
+from lfen.advice.plans import GRIDS, best_on_grid, search_grid
+from lfen.advice.scoring import LeftOut, Scored, Scorer
 from lfen.answer import Omission, Plan
-from lfen.cliffs import find_cliff
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.verdict import SOLVER, Number
 from lfen.games.errors import SolverError
 from lfen.games.model import Game
-from lfen.moves import Space
 from lfen.oracles.cache import Cache
 from lfen.oracles.cached import Query
 from lfen.pipelines import Case
-from lfen.plans import GRIDS, best_on_grid, search_grid
-from lfen.scoring import LeftOut, Scored, Scorer
 
 # Advice may take this share of the run's own time, or these seconds if that is more. It ends
 # this soon after the time limit.

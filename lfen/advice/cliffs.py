@@ -2,9 +2,9 @@
 
 from gmpy2 import mpq
 
+from lfen.advice.scoring import Scored, Scorer
 from lfen.core.deadline import Deadline
 from lfen.core.tolerances import negligible
-from lfen.scoring import Scored, Scorer
 
 # How far to look: what rounding to whole percents can move a probability.
 REACH = mpq(1, 200)

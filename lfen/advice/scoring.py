@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from lfen.advice.moves import Space
 from lfen.answer import Plan
 from lfen.core.cells import Cell, cell_of
 from lfen.core.deadline import Deadline
@@ -14,7 +15,6 @@ from lfen.core.verdict import NO_CUTOFF, Number, Verdict
 from lfen.games.form import Form
 from lfen.games.model import Array
 from lfen.games.rational import Exact, exact_strategy, floats
-from lfen.moves import Space
 from lfen.oracles.cached import CachedOracle, Query
 
 # What an oracle call takes at least, for each term and each payoff of the game. It cannot be

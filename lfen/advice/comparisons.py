@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from lfen import pipelines
+from lfen.advice.scoring import LeftOut, Scored, Scorer, least_seconds
 from lfen.answer import Plan
 from lfen.blackbox.search import STAGES
 from lfen.core.deadline import Deadline
@@ -23,7 +24,6 @@ from lfen.oracles.choice import own_oracle
 from lfen.oracles.evaluator import Evaluator
 from lfen.pipelines import Case
 from lfen.rounding import tidy
-from lfen.scoring import LeftOut, Scored, Scorer, least_seconds
 
 # Roughly what the simultaneous game takes for each of its payoffs, with two players and with more.
 SECONDS_FOR_TWO, SECONDS_FOR_MORE = 5e-5, 1e-4

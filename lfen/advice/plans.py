@@ -7,13 +7,13 @@ about the grid point with the best prediction, until none promises more than wha
 import numpy as np
 from gmpy2 import mpq
 
+from lfen.advice.moves import Space
+from lfen.advice.scoring import LeftOut, Scored, Scorer
 from lfen.core.deadline import Deadline
 from lfen.core.tolerances import TIE
 from lfen.core.verdict import Number
 from lfen.games.model import Array
 from lfen.games.rational import ZERO, Exact, floats, vector
-from lfen.moves import Space
-from lfen.scoring import LeftOut, Scored, Scorer
 
 # The steps into which each kind of plan divides a probability, or a lever's range.
 GRIDS = {"whole_percents": 100, "five_percents": 20}

@@ -1,0 +1,175 @@
+"""A random local search over commitments that follows the bad equilibria as δ moves, in Numba.
+
+Newton's method from a random start finds any one equilibrium seldom, but from where it was at a
+nearby commitment it finds it at once. So the bad ones are kept in a list, the latest first, and
+most commitments are rejected in microseconds. Fresh starts at each survivor lengthen the list.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lfen.core.jit import inner, kernel
+from lfen.games.model import Array
+from lfen.oracles.kernels.newton import STEPS, Work, converge
+
+TRACKED, TRACKING_STEPS = 40, 7
+# A profile that misses the equations by less counts as an equilibrium. That keeps commitments away
+# from where one has only just vanished, which the oracle would take long to prove.
+CLEARANCE = 3e-5
+# Fresh starts at a commitment that the list does not reject, and at the one that is returned.
+FRESH, FINAL = 10, 150
+# Equilibria up to this far above the worst are worth following.
+RELEVANT = 0.08
+
+
+class Tracker(NamedTuple):
+    """A game by leader action, player and profile; the list; and room to work in.
+
+    ``spent`` counts Newton's steps, and the new equilibria that rejected the last commitment.
+    """
+
+    payoffs: Array
+    work: Work
+    tracked: Array
+    table: Array
+    start: Array
+    spent: Array
+
+
+@kernel
+def search(
+    tracker: Tracker, points: Array, level: float, effort: float, seed: int
+) -> tuple[float, Array]:
+    """Take the best of some commitments above a level, and climb from it until the effort is spent.
+
+    Return its worst equilibrium found, which is -inf if none was above the level, and where.
+    """
+    np.random.seed(seed)
+    best, trial, value = np.zeros(points.shape[1]), np.zeros(points.shape[1]), -np.inf
+    for point in points:
+        if tracker.spent[0] >= effort / 2:
+            break
+        found = _rate(tracker, point, level, FRESH)
+        if found > level:
+            found = min(found, _rate(tracker, point, level, 3 * FRESH))
+        if found > level:
+            value = level = found
+            _copy(point, best)
+    while value > -np.inf and tracker.spent[0] < effort:
+        _mutate(best, trial)
+        found = _rate(tracker, trial, value, FRESH)
+        if found > value:
+            value = found
+            _copy(trial, best)
+        elif tracker.spent[1]:  # a new equilibrium rejected it, and may spoil the best too
+            value = min(value, _rate(tracker, best, -np.inf, 0))
+    return min(value, _rate(tracker, best, -np.inf, FINAL)) if value > -np.inf else value, best
+
+
+@inner
+def _copy(source: Array, target: Array) -> None:
+    for i in range(len(target)):
+        target[i] = source[i]
+
+
+@inner
+def _mutate(point: Array, trial: Array) -> None:
+    reach, total = 0.3 * 0.003 ** np.random.random(), 0.0
+    for a in range(len(point)):
+        moving = point[a] > 0.0 or np.random.random() < min(0.3, 3 / len(point))
+        trial[a] = max(point[a] + moving * reach * np.random.standard_normal(), 0.0)
+        total += trial[a]
+    for a in range(len(point)):
+        trial[a] = trial[a] / total if total > 0.0 else point[a]
+
+
+@inner
+def _rate(tracker: Tracker, point: Array, level: float, fresh: int) -> float:
+    """Return the worst equilibrium found at a commitment, stopping at any not above the level."""
+    payoffs, work, tracked, table, start, spent = tracker
+    for player in range(len(table)):
+        line = table[player]
+        for k in range(len(line)):
+            line[k] = 0.0
+        for a in range(len(point)):
+            if point[a] > 0.0:
+                source = payoffs[a, player]
+                for k in range(len(line)):
+                    line[k] += point[a] * source[k]
+    worst = _worst_pure(table, work.sizes)
+    spent[0], spent[1] = spent[0] + 1, 0
+    for k in range(TRACKED + fresh):
+        if worst <= level:
+            break
+        if k < TRACKED and tracked[k, 0] < -1:
+            continue
+        if k < TRACKED:
+            _copy(tracked[k], start)
+        else:
+            _draw(work.sizes, start)
+        value, steps = converge(
+            table, work, start, TRACKING_STEPS if k < TRACKED else STEPS, CLEARANCE
+        )
+        spent[0] += steps
+        if value < worst + RELEVANT and value < np.inf:
+            known = _promote(tracked, work.x, min(k, TRACKED - 1), value < worst)
+            spent[1] += value <= level and not known and k >= TRACKED
+            worst = min(worst, value)
+    return worst if worst < np.inf else -np.inf
+
+
+@inner
+def _promote(tracked: Array, x: Array, place: int, first: bool) -> bool:
+    """Put an equilibrium in its place in the list, or ``first``. Return whether it was there."""
+    n, known = tracked.shape[1], False
+    for k in range(len(tracked)):
+        apart = 0.0
+        for i in range(n):
+            apart = max(apart, abs(tracked[k, i] - x[i]))
+        if apart < 2e-3:
+            if k < place < len(tracked) - 1:  # two entries have led to one equilibrium
+                tracked[place, 0] = -2.0
+            place, known = k, True
+            break
+    if place == len(tracked) - 1 and not known:
+        for k in range(len(tracked)):
+            if tracked[k, 0] < -1:
+                place = k
+                break
+        first = True
+    for k in range(place if first else 0, 0, -1):
+        _copy(tracked[k - 1], tracked[k])
+    _copy(x, tracked[0 if first else place])
+    return known
+
+
+@inner
+def _draw(sizes: np.ndarray, start: Array) -> None:
+    first, power = 0, 1.0 + 3.0 * np.random.random()
+    for size in sizes:
+        total = 0.0
+        for i in range(first, first + size):
+            start[i] = (-np.log(1.0 - np.random.random())) ** power + 1e-9
+            total += start[i]
+        for i in range(first, first + size):
+            start[i] /= total
+        first += size
+
+
+@inner
+def _worst_pure(table: Array, sizes: np.ndarray) -> float:
+    worst = np.inf
+    for profile in range(table.shape[1]):
+        stable, stride = table[0, profile] < worst, 1
+        for f in range(len(sizes) - 1, -1, -1):
+            if stable:
+                base = profile - profile // stride % sizes[f] * stride
+                for a in range(sizes[f]):
+                    if table[1 + f, base + a * stride] > table[1 + f, profile] + CLEARANCE / 100:
+                        stable = False
+                        break
+                stride *= sizes[f]
+        if stable:
+            worst = table[0, profile]
+    return worst

@@ -1,0 +1,1 @@
+"""What it takes to act on an answer: cliffs, round plans and comparisons."""
