@@ -29,7 +29,7 @@ from lfen.oracles.warmup import warm_up
 STAGES = ("seeds", "sampling", "refinement", "rbfopt", "guarantee")
 # The stages' first shares of the tasks, while the oracle can find the worst equilibrium.
 PRIORS = {"sampling": 6, "refinement": 1, "rbfopt": 1}
-TRACKING_PRIORS = {"sampling": 10, "refinement": 7, "rbfopt": 1}
+TRACKING_PRIORS = {"sampling": 14, "refinement": 5, "rbfopt": 1}
 # The most of the time that the first oracle call may take, and a last one on a guarantee.
 FIRST_SHARE, LAST_SHARE = 0.15, 0.15
 FIRST_SECONDS = 0.7

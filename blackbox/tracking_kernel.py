@@ -1,4 +1,4 @@
-"""A random local search over commitments that follows the bad equilibria as δ moves, in Numba.
+"""A search along paths of commitments that follows the bad equilibria as δ moves, in Numba.
 
 Newton's method from a random start finds any one equilibrium seldom, but from where it was at a
 nearby commitment it finds it at once. So the bad ones are kept in a list, the latest first, and
@@ -13,20 +13,20 @@ from lfen.core.jit import inner, kernel
 from lfen.games.model import Array
 from lfen.oracles.kernels.newton import STEPS, Work, converge
 
-TRACKED, TRACKING_STEPS = 40, 7
+TRACKED, TRACKING_STEPS = 30, 7
 # A profile that misses the equations by less counts as an equilibrium. That keeps commitments away
 # from where one has only just vanished, which the oracle would take long to prove.
 CLEARANCE = 3e-5
-# Fresh starts at a commitment that the list does not reject, and at the one that is returned.
-FRESH, FINAL = 10, 150
+# Steps of one climb, and the gain that makes its end worth fresh starts.
+TRIALS, WORTHWHILE = 40, 3e-4
 # Equilibria up to this far above the worst are worth following.
-RELEVANT = 0.08
+RELEVANT = 0.04
 
 
 class Tracker(NamedTuple):
     """A game by leader action, player and profile; the list; and room to work in.
 
-    ``spent`` counts Newton's steps, and the new equilibria that rejected the last commitment.
+    ``spent[0]`` counts Newton's steps.
     """
 
     payoffs: Array
@@ -39,32 +39,41 @@ class Tracker(NamedTuple):
 
 @kernel
 def search(
-    tracker: Tracker, points: Array, level: float, effort: float, seed: int
+    tracker: Tracker, path: Array, level: float, effort: float, starts: int, seed: int
 ) -> tuple[float, Array]:
-    """Take the best of some commitments above a level, and climb from it until the effort is spent.
+    """Follow a path of commitments, and climb from any that beats the level, until effort ends.
 
-    Return its worst equilibrium found, which is -inf if none was above the level, and where.
+    A commitment counts once so many fresh ``starts`` have not rejected it. Return the best, with
+    its worst equilibrium found; that is -inf if none counted.
     """
     np.random.seed(seed)
-    best, trial, value = np.zeros(points.shape[1]), np.zeros(points.shape[1]), -np.inf
-    for point in points:
-        if tracker.spent[0] >= effort / 2:
-            break
-        found = _rate(tracker, point, level, FRESH)
-        if found > level:
-            found = min(found, _rate(tracker, point, level, 3 * FRESH))
+    size, value = path.shape[1], -np.inf
+    best, top, trial = np.zeros(size), np.zeros(size), np.zeros(size)
+    for point in path:
+        found = _rate(tracker, point, level, starts)
         if found > level:
             value = level = found
             _copy(point, best)
-    while value > -np.inf and tracker.spent[0] < effort:
-        _mutate(best, trial)
-        found = _rate(tracker, trial, value, FRESH)
-        if found > value:
-            value = found
-            _copy(trial, best)
-        elif tracker.spent[1]:  # a new equilibrium rejected it, and may spoil the best too
-            value = min(value, _rate(tracker, best, -np.inf, 0))
-    return min(value, _rate(tracker, best, -np.inf, FINAL)) if value > -np.inf else value, best
+        while found >= level > -np.inf and tracker.spent[0] < effort:
+            # The list alone steers a climb, and only its end gets fresh starts.
+            _copy(best, top)
+            for _ in range(TRIALS):
+                _mutate(top, trial)
+                rated = _rate(tracker, trial, found, 0)
+                if rated > found:
+                    found = rated
+                    _copy(trial, top)
+            if found < value + WORTHWHILE:
+                break
+            found = _rate(tracker, top, value, starts)
+            if found > value:
+                _copy(top, best)
+            value = level = found = (
+                found if found > value else min(value, _rate(tracker, best, -np.inf, 0))
+            )
+        if tracker.spent[0] >= effort:
+            break
+    return value, best
 
 
 @inner
@@ -98,7 +107,7 @@ def _rate(tracker: Tracker, point: Array, level: float, fresh: int) -> float:
                 for k in range(len(line)):
                     line[k] += point[a] * source[k]
     worst = _worst_pure(table, work.sizes)
-    spent[0], spent[1] = spent[0] + 1, 0
+    spent[0] += 1
     for k in range(TRACKED + fresh):
         if worst <= level:
             break
@@ -112,16 +121,17 @@ def _rate(tracker: Tracker, point: Array, level: float, fresh: int) -> float:
             table, work, start, TRACKING_STEPS if k < TRACKED else STEPS, CLEARANCE
         )
         spent[0] += steps
-        if value < worst + RELEVANT and value < np.inf:
-            known = _promote(tracked, work.x, min(k, TRACKED - 1), value < worst)
-            spent[1] += value <= level and not known and k >= TRACKED
+        if value < min(worst + RELEVANT, np.inf):
+            _promote(tracked, work.x, min(k, TRACKED - 1), value <= level)
             worst = min(worst, value)
+        elif k < TRACKED and fresh:
+            tracked[k, 0] = -2.0  # it has vanished, or no longer matters
     return worst if worst < np.inf else -np.inf
 
 
 @inner
-def _promote(tracked: Array, x: Array, place: int, first: bool) -> bool:
-    """Put an equilibrium in its place in the list, or ``first``. Return whether it was there."""
+def _promote(tracked: Array, x: Array, place: int, first: bool) -> None:
+    """Put an equilibrium in its place in the list, or ``first``."""
     n, known = tracked.shape[1], False
     for k in range(len(tracked)):
         apart = 0.0
@@ -141,12 +151,11 @@ def _promote(tracked: Array, x: Array, place: int, first: bool) -> bool:
     for k in range(place if first else 0, 0, -1):
         _copy(tracked[k - 1], tracked[k])
     _copy(x, tracked[0 if first else place])
-    return known
 
 
 @inner
 def _draw(sizes: np.ndarray, start: Array) -> None:
-    first, power = 0, 1.0 + 3.0 * np.random.random()
+    first, power = 0, 2.0 + 3.0 * np.random.random()
     for size in sizes:
         total = 0.0
         for i in range(first, first + size):

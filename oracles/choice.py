@@ -40,7 +40,9 @@ class Backed(Oracle):
     def minimise(self, induced: Form, goal: Goal, deadline: Deadline) -> Minimum:
         found = Minimum(-math.inf)
         if self.oracle is not None:
-            found = self.oracle.minimise(induced, goal, deadline.share(1 - RESERVE))
+            # The spatial oracle begins with that bound itself.
+            share = 1.0 if isinstance(self.oracle, SpatialOracle) else 1 - RESERVE
+            found = self.oracle.minimise(induced, goal, deadline.share(share))
         if found.meets(goal):
             return found
         quick = bad_reply(induced, NO_CUTOFF, deadline.share(0.5))

@@ -19,7 +19,7 @@ from lfen.games.model import Array
 
 STARTS, STEPS = 60, 25
 # The weight of regrets against probabilities, and the most that a step moves a probability.
-WEIGHT, STRIDE = 0.5, 0.5
+WEIGHT, STRIDE = 1.5, 0.5
 CONVERGED = 1e-12
 # Operations between two looks at the clock. A game whose one start needs more gets none.
 WORK_PER_CALL = 600_000_000
