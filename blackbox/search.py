@@ -23,15 +23,17 @@ from lfen.core.branch_and_bound import Proof
 from lfen.core.deadline import Deadline
 from lfen.games.model import Array
 from lfen.games.rational import floats
+from lfen.oracles.choice import Backed
 from lfen.oracles.evaluator import Evaluator, Job
+from lfen.oracles.spatial import SpatialOracle
 from lfen.oracles.warmup import warm_up
 
 STAGES = ("seeds", "sampling", "refinement", "rbfopt", "guarantee")
 # The stages' first shares of the tasks, while the oracle can find the worst equilibrium.
 PRIORS = {"sampling": 6, "refinement": 1, "rbfopt": 1}
 TRACKING_PRIORS = {"sampling": 14, "refinement": 5, "rbfopt": 1}
-# The most of the time that the first oracle call may take, and a last one on a guarantee.
-FIRST_SHARE, LAST_SHARE = 0.15, 0.15
+# The most of the time that the first oracle call may take, and the climbs of a guarantee.
+FIRST_SHARE, CLIMBING_SHARE = 0.1, 0.2
 FIRST_SECONDS = 0.7
 # RBFOpt takes seconds to load, so it joins once the other stages have had this many idle rounds.
 RBFOPT_AFTER = 5
@@ -122,12 +124,16 @@ class Search:
         elif len(seeds):
             self.evaluator.run([self._job("seeds", partial(stages.try_points, seeds))], here=True)
 
-    def go_on(self, prover: Proof | None) -> None:
-        """Alternate rounds and proof until the bound is met, or neither has anything left."""
+    def go_on(self, prover: Proof | None, head_start: float = 0.0) -> None:
+        """Alternate rounds and proof until the bound is met, or neither has anything left.
+
+        The proof first has the ``head_start``, a share of the time, to itself.
+        """
         if self.guaranteeing:
             self._raise_guarantee()
         evaluator, incumbent, share = self.evaluator, self.incumbent, self.options.bound_share
         owed = min(0.3, 2 * share)  # seconds that the proof has coming; a long step runs up a debt
+        owed = max(owed, head_start * evaluator.query.deadline.left() * bool(share))
         while not (incumbent.settled or evaluator.spent):
             proving = prover is not None and not prover.finished and share > 0
             searching = self.idle < self.options.patience and not self.guaranteeing
@@ -177,19 +183,19 @@ class Search:
         return max(share / 2, usual / 8 if hopeless else usual)
 
     def _raise_guarantee(self) -> None:
-        """Climb from one start after another, and let the oracle say what it can of the best."""
-        evaluator, incumbent, idle = self.evaluator, self.incumbent, 0
-        deadline = evaluator.query.deadline.share(1 - LAST_SHARE)
-        while idle < self.options.patience and not (evaluator.spent or deadline.passed()):
-            before = incumbent.value + incumbent.tolerance
+        """Climb from a few starts, and then raise the best guarantee by branching on the replies."""
+        evaluator, incumbent, before = self.evaluator, self.incumbent, -math.inf
+        deadline = evaluator.query.deadline.share(CLIMBING_SHARE)
+        while incumbent.value > before + incumbent.tolerance and not (
+            evaluator.spent or deadline.passed()
+        ):
+            before = incumbent.value
             evaluator.run([self._job("guarantee") for _ in range(2)], deadline=deadline)
-            idle = 0 if incumbent.value > before else idle + 1
-        if incumbent.best is not None:
-            commitment, known = incumbent.best
-            found = evaluator(
-                commitment, -math.inf, "guarantee", evaluator.query.deadline.share(0.8)
-            )
-            if incumbent.best[1] is known and found.reply is not None:
+        if incumbent.best is not None and not evaluator.spent:
+            (commitment, known), deadline = incumbent.best, evaluator.query.deadline.share(0.98)
+            found = Backed(SpatialOracle())(incumbent.form.at(commitment), True, deadline)
+            incumbent.count(1, 0)
+            if not incumbent.offer(commitment, found, "guarantee") and found.reply is not None:
                 incumbent.best = (commitment, replace(found, low=known.low))
 
     def _prove(self, prover: Proof, seconds: float, share: float) -> None:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from lfen.core.deadline import Deadline
 from lfen.core.feasible import projected
 from lfen.core.lp import maximise
+from lfen.core.profile_search import needs_search, searched_profiles
 from lfen.core.profiles import (
     MOST_PROFILES,
     Profile,
@@ -57,7 +59,11 @@ def best_anchors(form: Form, margin: float, deadline: Deadline) -> list[Anchor]:
     """
     found: list[Anchor] = []
     kept = min(KEPT, MOST_ENTRIES // form.sizes[0])
-    for _, profile in itertools.islice(by_promise(form), PROFILES) if can_list(form) else ():
+    listed = itertools.islice(by_promise(form), PROFILES) if can_list(form) else ()
+    profiles: Iterator[Profile] = (profile for _, profile in listed)
+    if needs_search(form):
+        profiles = searched_profiles(form, safest(form), 3 * PROFILES, deadline)
+    for profile in profiles:
         pays, rows = pure_conditions(form, profile)
         rows = rows[rows.min(axis=1) < 0]
         for room in dict.fromkeys((margin, 0.0)):

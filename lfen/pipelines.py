@@ -5,17 +5,22 @@ import time
 from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+
 from lfen.blackbox.plain import PlainOptions, plain_search
 from lfen.blackbox.search import Search, SearchOptions, prepare
 from lfen.blackbox.tracking import can_track
+from lfen.core import lp
 from lfen.core.branch_and_bound import BranchAndBound, Proof
 from lfen.core.correlated.relaxation import Relaxation, can_relax
+from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.profiles import can_list
 from lfen.core.tolerances import stretched
 from lfen.exact.bisection import FEWEST_PROFILES, Bisection, can_bisect, warm_up_kernel
 from lfen.exact.formulations import USUAL_FEASIBILITY, is_nonlinear, solve_formulation
 from lfen.exact.implicit import ImplicitEnumeration
+from lfen.exact.network import is_network
 from lfen.exact.optimistic import best_equilibrium, seed_incumbent
 from lfen.exact.parallel import Tree
 from lfen.exact.portfolio import Portfolio
@@ -27,6 +32,9 @@ from lfen.oracles.mip.solvers import choose_solver
 
 # The most of the time that the first upper bound may take.
 FIRST_BOUND_SHARE = 0.15
+# It gets less where the proof will not build on it.
+SHORT_SHARE = 0.02
+HEAD_START = 0.6
 # The pessimistic exact method is the search with the shares of search and proof turned round.
 PROVING = SearchOptions(patience=10, bound_share=0.8)
 # A formulation's solver gets this share of the time. The rest is for checking its bound.
@@ -85,9 +93,12 @@ def blackbox(evaluator: Evaluator, case: Case, options: SearchOptions) -> None:
     """Search, and give a share of the time to a proof."""
     search = Search(evaluator, options, case.seed)
     search.secure()
-    relaxation = _first_bound(evaluator)
+    relaxation = _first_bound(
+        evaluator, SHORT_SHARE if is_network(case.form) else FIRST_BOUND_SHARE
+    )
     search.try_seeds()
-    search.go_on(_proof(evaluator, case, relaxation))
+    sure = is_network(case.form) or case.form.independent  # there the proof finds answers too
+    search.go_on(_proof(evaluator, case, relaxation), HEAD_START * sure)
 
 
 def exact(evaluator: Evaluator, case: Case, options: object) -> None:
@@ -152,18 +163,35 @@ def formulation(number: int, evaluator: Evaluator, case: Case, options: object) 
         incumbent.bound_unchecked = True
 
 
+def bound_by_outcomes(incumbent: Incumbent, deadline: Deadline) -> None:
+    """Bound each of the leader's tables by its best outcome under the limits.
+
+    Under levers, the corners of the simplex pay far more than any allowed commitment.
+    """
+    form, total = incumbent.form, 0.0
+    for term in (term for term in form.terms if term.scope[0] == 0):
+        columns, best = term.payoffs[0].reshape(form.sizes[0], -1).T, -math.inf
+        for column in columns[np.argsort(-columns.max(axis=1))]:
+            if column.max() <= best or deadline.passed():
+                best = max(best, column.max())
+                break
+            best = max(best, lp.solve(column[None], form.limits).bound)
+        total += best
+    incumbent.tighten(float(total) + 2 * form.units.noise, "limits")
+
+
 def _run(proof: Proof | None, evaluator: Evaluator) -> None:
     while proof and not (proof.finished or evaluator.spent):
         proof.step(evaluator.query.deadline)
 
 
-def _first_bound(evaluator: Evaluator) -> Relaxation | None:
+def _first_bound(evaluator: Evaluator, share: float = FIRST_BOUND_SHARE) -> Relaxation | None:
     """Bound every mode by the correlated LP, or by as much of it as fits its share of the time."""
     incumbent, deadline = evaluator.incumbent, evaluator.query.deadline
     if not can_relax(incumbent.form):
         return None
     relaxation = Relaxation(incumbent.form)
-    relaxed = relaxation.solve(relaxation.whole, deadline.share(FIRST_BOUND_SHARE))
+    relaxed = relaxation.solve(relaxation.whole, deadline.share(share))
     incumbent.tighten(relaxed.bound, "correlated bound")
     return relaxation
 

@@ -27,7 +27,7 @@ from lfen.oracles.cache import Cache
 from lfen.oracles.cached import Query
 from lfen.oracles.choice import choose_oracle
 from lfen.oracles.evaluator import Evaluator
-from lfen.pipelines import Case, load_kernels
+from lfen.pipelines import Case, bound_by_outcomes, load_kernels
 from lfen.rehearsal import rehearse
 from lfen.rounding import tidy
 from lfen.settings import Settings
@@ -144,6 +144,8 @@ class Run:
                 call_seconds=PER_CALL * settings.time_limit,
             )
             evaluator = Evaluator(incumbent, query, workers, settings.max_evaluations)
+            if self.game.levers:
+                bound_by_outcomes(incumbent, query.deadline.share(0.02))
             rehearse(self.solved, self.case, evaluator, self._method)
             if not incumbent.settled:
                 self._method(evaluator, self.case)

@@ -7,12 +7,13 @@ from multiprocessing import parent_process
 
 import numpy as np
 
-from lfen.core.branch_and_bound import BranchAndBound, Problem
+from lfen.core.branch_and_bound import BranchAndBound, Node, Problem
 from lfen.core.correlated.branching import BestEquilibrium
 from lfen.core.correlated.relaxation import Relaxation
 from lfen.core.deadline import Deadline
 from lfen.core.feasible import projected
 from lfen.core.incumbent import Incumbent
+from lfen.core.profile_search import needs_search, searched_profiles
 from lfen.core.profiles import can_list
 from lfen.exact.network import Network, is_network
 from lfen.exact.pure_profiles import PureProfiles
@@ -24,7 +25,7 @@ from lfen.oracles.heuristics import Heuristics
 from lfen.oracles.screen import MOST_WORK
 
 # With mixed followers the pure profiles only give the tree a good start.
-SEEDING_SECONDS = 4.0
+SEEDING_SECONDS, SEARCHED = 4.0, 3000
 # A tree that outgrows its first nodes or seconds shares its time with ascents from random δ.
 FIRST_NODES, FIRST_SECONDS, SAMPLING_SHARE = 50, 1.0, 0.12
 
@@ -44,8 +45,17 @@ def best_equilibrium(
 def seed_incumbent(evaluator: Evaluator, seed: int) -> None:
     """Find a first answer: the best pure equilibrium, or else any at one commitment."""
     incumbent, deadline = evaluator.incumbent, evaluator.query.deadline
-    if can_list(incumbent.form):
-        seeding = deadline.share(0.3).within(SEEDING_SECONDS)
+    form, seeding = incumbent.form, deadline.share(0.3).within(SEEDING_SECONDS)
+    if needs_search(form):
+        problem, start = (
+            PureProfiles(evaluator, False),
+            projected(form, np.full(form.sizes[0], 1 / form.sizes[0])),
+        )
+        for profile in searched_profiles(form, start, SEARCHED, seeding):
+            node, relaxed = problem.bound(Node(1.0, profile), seeding)
+            if node.bound > problem.cutoff():
+                problem.heuristic(relaxed, deadline)
+    elif can_list(form):
         profiles = BranchAndBound(PureProfiles(evaluator, False), incumbent, bounding=False)
         while not (profiles.finished or seeding.passed()):
             profiles.step(seeding)

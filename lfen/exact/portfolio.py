@@ -22,6 +22,8 @@ STAGE = "optimistic bound"
 # The optimistic tree's share of the work. The pessimistic one has a head start of some nodes,
 # since it closes most small games alone.
 OPTIMISTIC_SHARE, HEAD_START = 0.3, 10
+# Against types, the two optima mostly coincide, and in a network the optimistic one is far cheaper.
+MAIN_SHARE = 0.85
 
 
 def worst_equilibrium(
@@ -38,6 +40,8 @@ class Portfolio:
 
     def __init__(self, evaluator: Evaluator, relaxation: Relaxation, seed: int) -> None:
         self.evaluator, self.incumbent = evaluator, evaluator.incumbent
+        form = self.incumbent.form
+        self.share = MAIN_SHARE if form.independent or is_network(form) else OPTIMISTIC_SHARE
         self.hopeful = Incumbent(self.incumbent.form, self.incumbent.gap / 2)
         query, budget = (
             replace(evaluator.query, pessimistic=False),
@@ -86,7 +90,7 @@ class Portfolio:
             return False
         if self.evaluator.left < math.inf:
             return own.search.nodes < rival.search.nodes
-        return own.seconds < OPTIMISTIC_SHARE * (own.seconds + rival.seconds)
+        return own.seconds < self.share * (own.seconds + rival.seconds)
 
     def _hopeful(self) -> bool:
         return not self.optimistic.finished and self.hopeful.cutoff() < self.incumbent.bound

@@ -92,6 +92,9 @@ class Generation:
                 break
             else:
                 return bound, probabilities, self._slimmed(rows, columns, gains[columns])
+        prices = np.array(self.highs.getSolution().row_dual)[1:]
+        if deadline.passed() and len(prices) == len(rows):  # those of an unfinished LP count too
+            bound = min(bound, self._priced(region, rows, prices, allowed)[0])
         return bound, None, start
 
     def _priced(
