@@ -183,7 +183,7 @@ class Search:
         return max(share / 2, usual / 8 if hopeless else usual)
 
     def _raise_guarantee(self) -> None:
-        """Climb from a few starts, and then raise the best guarantee by branching on the replies."""
+        """Climb from a few starts, then raise the best guarantee by branching on the replies."""
         evaluator, incumbent, before = self.evaluator, self.incumbent, -math.inf
         deadline = evaluator.query.deadline.share(CLIMBING_SHARE)
         while incumbent.value > before + incumbent.tolerance and not (

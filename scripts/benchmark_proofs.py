@@ -1,4 +1,4 @@
-"""Measures the exact methods, each on one core: python -m scripts.benchmark_proofs"""
+"""Measures the exact methods: python -m scripts.benchmark_proofs"""
 
 import resource
 import statistics
@@ -11,12 +11,14 @@ from scripts.harness import KINDS, Scale, games, header, main, mean, row
 Cell = tuple[str, int, int]  # class, players, actions
 
 
-def prove(cells: Iterable[Cell], seeds: range, mode: str, seconds: float, gap: float) -> None:
+def prove(
+    cells: Iterable[Cell], seeds: range, mode: str, seconds: float, gap: float, jobs: int = 1
+) -> None:
     """Print a row for each cell."""
     header("game", "players", "actions", "closed", "mean s", "most s", "mean gap %", "peak GB")
     for kind, players, actions in cells:
         results = [
-            lfen.solve(game, mode, "exact", time_limit=seconds, gap=gap)
+            lfen.solve(game, mode, "exact", time_limit=seconds, gap=gap, n_jobs=jobs)
             for game in games(kind, actions, seeds, players)
         ]
         row(
@@ -56,13 +58,25 @@ def players(scale: Scale) -> None:
 def pessimistic(scale: Scale) -> None:
     """pessimistic proofs to 0.1%"""
     cells = [("polymatrix", 3, 5), ("polymatrix", 3, 7), ("polymatrix", 4, 5)]
-    cells += [("normal_form", 3, 3), ("normal_form", 3, 5)]
-    prove(cells, scale.seeds(10), "pessimistic", scale.seconds(60), 1e-3)
+    cells += [("normal_form", *shape) for shape in ((3, 3), (3, 5), (4, 2), (4, 3))]
+    prove(cells, scale.seeds(10), "pessimistic", scale.seconds(60), 1e-3, scale.jobs(2))
 
 
 def pessimistic_large(scale: Scale) -> None:
-    """pessimistic proofs to 0.1% at 10 actions"""
-    prove([(kind, 3, 10) for kind in KINDS], scale.seeds(5), "pessimistic", scale.seconds(60), 1e-3)
+    """pessimistic proofs to 0.1% at 10 and 15 actions"""
+    cells = [("normal_form", 3, 10), ("polymatrix", 3, 15)]
+    prove(cells, scale.seeds(10), "pessimistic", scale.seconds(120), 1e-3, scale.jobs(2))
+
+
+def workers(scale: Scale) -> None:
+    """seconds of optimistic proofs with one worker and with two"""
+    header("game", "players", "actions", "n_jobs=1", "n_jobs=2", "ratio", "both closed")
+    for kind, players, actions in [("polymatrix", 6, 7), ("polymatrix", 5, 9)]:
+        for game in games(kind, actions, scale.seeds(1), players):
+            solve = partial(lfen.solve, game, "optimistic", time_limit=scale.seconds(300))
+            one, two = solve(n_jobs=1), solve(n_jobs=2)
+            closed = one.status == two.status == "optimal"
+            row(kind, players, actions, one.seconds, two.seconds, one.seconds / two.seconds, closed)
 
 
 def race(cells: Iterable[tuple[str, int]], seeds: range, seconds: float, leader_plays: str) -> None:
@@ -102,6 +116,7 @@ if __name__ == "__main__":
             pure_leader,
             pessimistic,
             pessimistic_large,
+            workers,
         ],
         __doc__,
     )

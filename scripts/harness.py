@@ -18,6 +18,8 @@ class Scale:
 
     seed_count: int | None
     time_limit: float | None
+    workers: int | None = None
+    other: str | None = None
 
     def seeds(self, count: int) -> range:
         """Return the seeds to run."""
@@ -27,6 +29,10 @@ class Scale:
         """Return the time limit of each run."""
         return self.time_limit or default
 
+    def jobs(self, default: int) -> int:
+        """Return the workers of each run."""
+        return self.workers or default
+
 
 def main(sections: Sequence[Callable[[Scale], None]], description: str | None) -> None:
     """Run the sections that the command line names, or all."""
@@ -35,13 +41,15 @@ def main(sections: Sequence[Callable[[Scale], None]], description: str | None) -
     parser.add_argument("sections", nargs="*", metavar="section", help=", ".join(named))
     parser.add_argument("--seeds", type=int, help="games per row")
     parser.add_argument("--seconds", type=float, help="time limit of each run")
+    parser.add_argument("--jobs", type=int, help="workers of each run")
+    parser.add_argument("--other", metavar="PYTHON", help="that of a release to compare with")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(named):
         parser.error(f"no section {', '.join(unknown)}; give some of {', '.join(named)}")
     lfen.solve(lfen.generate("polymatrix", actions=3))  # loads the kernels and the solvers
     for name in arguments.sections or named:
         print(f"\n## {name}: {named[name].__doc__}\n", flush=True)
-        named[name](Scale(arguments.seeds, arguments.seconds))
+        named[name](Scale(arguments.seeds, arguments.seconds, arguments.jobs, arguments.other))
 
 
 def header(*titles: str) -> None:

@@ -10,7 +10,8 @@ import pytest
 from reference import grid, payoffs_of, pure_values, random_game, worst_and_best
 
 import lfen
-from lfen import advice, run
+from lfen import run
+from lfen.advice import advisor
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 MODES = ("pessimistic", "optimistic")
@@ -20,7 +21,7 @@ ADVICE = ("cliff", "round_plans", "comparisons", "left_out")
 @pytest.fixture(autouse=True)
 def unhurried(monkeypatch):
     """What is left out must not depend on the machine's load."""
-    monkeypatch.setattr(advice, "LEAST_SECONDS", 60)
+    monkeypatch.setattr(advisor, "LEAST_SECONDS", 60)
 
 
 @pytest.fixture
@@ -161,8 +162,8 @@ def test_advice_repeats_and_leaves_the_answer_and_the_cache_alone(port, monkeypa
 
 
 def test_without_time_everything_is_left_out_with_the_reason(port, monkeypatch):
-    monkeypatch.setattr(advice, "LEAST_SECONDS", 0)
-    monkeypatch.setattr(advice, "SHARE", 0)
+    monkeypatch.setattr(advisor, "LEAST_SECONDS", 0)
+    monkeypatch.setattr(advisor, "SHARE", 0)
     result = lfen.solve(port)
     assert by_kind(result) == {}
     assert [reason for _, reason in result.left_out] == [advice.TOO_LONG] * 6
