@@ -1,5 +1,6 @@
 """Small LPs over probability simplices, solved in doubles, with a bound that holds exactly."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -27,8 +28,11 @@ def solve(caps: Array, rows: Array, noise: float = 2 * EPSILON) -> Solution:
     """Maximise ``min(caps @ x)`` over the distributions x with ``rows @ x >= 0``.
 
     No entry of ``rows`` may exceed 1, and no entry may be further than ``noise`` from the truth.
+    For caps above 2, that counts in proportion to the largest.
     """
-    return solve_sparse(_program(caps, rows), noise)
+    scale = _scale(caps)
+    found = solve_sparse(_program(caps / scale, rows), noise)
+    return found._replace(bound=found.bound * scale)
 
 
 def solve_sparse(
@@ -55,20 +59,22 @@ def maximise(
     ``box`` holds lower and upper bounds. With ``groups``, the entries from each of these
     positions to the next form a distribution of their own.
     """
-    return _found(solve_sparse(_program(caps, rows, box, groups), 0.0), caps.shape[1])
+    scale = _scale(caps)
+    return _found(solve_sparse(_program(caps / scale, rows, box, groups), 0.0), caps, scale)
 
 
 def maximise_each(
     caps: Array, rows: Array, choices: Array, box: tuple[Array, Array] = (_NONE, _NONE)
 ) -> list[tuple[float, Array]]:
     """Solve ``maximise`` once for each row of ``choices``, with that row added to ``rows``."""
-    program = _program(caps, np.concatenate([choices, rows]), box)
+    scale = _scale(caps)
+    program = _program(caps / scale, np.concatenate([choices, rows]), box)
     senses = program.senses[len(caps) - 1 :][: len(choices)]
     found = []
     for k in range(len(choices)):
         senses[:] = 0
         senses[k] = 1
-        found.append(_found(solve_sparse(program, 0.0), caps.shape[1]))
+        found.append(_found(solve_sparse(program, 0.0), caps, scale))
     return found
 
 
@@ -79,8 +85,16 @@ def nearest(point: Array, rows: Array) -> Array | None:
     return None if found is None else distribution(found)
 
 
-def _found(solution: Solution, size: int) -> tuple[float, Array]:
-    return (-np.inf, np.zeros(size)) if solution.point is None else (solution[0], solution.point)
+def _scale(caps: Array) -> float:
+    """Return the power of two that brings steep caps within 2, as the kernel needs them."""
+    largest = float(np.abs(caps).max())
+    return 2.0 ** math.frexp(largest)[1] if largest > 2 else 1.0
+
+
+def _found(solution: Solution, caps: Array, scale: float) -> tuple[float, Array]:
+    if solution.point is None:
+        return -np.inf, np.zeros(caps.shape[1])
+    return solution.bound * scale, solution.point
 
 
 def _program(

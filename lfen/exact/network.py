@@ -66,9 +66,7 @@ class Network:
         corners, m = node.state, len(node.state)
         if ((self.form.limits @ corners.T).max(axis=1) < -4 * m * EPSILON).any():
             return Node(-math.inf, corners), Outcome(True)
-        least = max(float(self.incumbent.floor), float(self.incumbent.cutoff(0.85)), 0.0) - 1e-15
-        spare = float(node.bound) - least
-        level = least + AMBITION * spare * (spare > 1e-3)
+        level = self._level(node)
         game = self._game(corners)
         n = len(game.base)
         search = sparse.Search(game, np.arange(2 * n - m, 2 * n))
@@ -91,7 +89,7 @@ class Network:
         if relaxed.profile is not None:
             # If the incumbent has caught up with this equilibrium, try a higher level first.
             credited = (corners @ self.pays).max(axis=0) @ np.concatenate(relaxed.profile[1:])
-            if credited <= self.cutoff():
+            if credited < self._level(node) - 1e-9:
                 return [node]
         edge = max(
             combinations(range(len(corners)), 2),
@@ -102,6 +100,12 @@ class Network:
         halves = [corners.copy(), corners.copy()]
         halves[0][edge[0]] = halves[1][edge[1]] = (corners[edge[0]] + corners[edge[1]]) / 2
         return [Node(node.bound, half) for half in halves]
+
+    def _level(self, node: Node) -> float:
+        """Return the payoff that the search should try to refute."""
+        least = max(float(self.incumbent.floor), float(self.incumbent.cutoff(0.85)), 0.0) - 1e-15
+        spare = float(node.bound) - least
+        return least + AMBITION * spare * (spare > 1e-3)
 
     def _game(self, corners: Array) -> Linear:
         """Return the followers' game with the leader as the last follower, and minus its pay."""

@@ -190,10 +190,8 @@ class Piece:
         if self.rational:
             best = rational_lp.maximise(caps, rows, deadline)
             return (-math.inf, None) if best is None else (fraction(best.value), best.point)
-        # A power of two brings a steep cap into the LP's range, without rounding.
-        scale = 2.0 ** math.frexp(max(0.5, float(np.abs(caps).max())))[1]
-        found = lp.solve(caps / scale, rows, 8 * EPSILON)
-        return found.bound * scale, found.point
+        found = lp.solve(caps, rows, 8 * EPSILON)
+        return found.bound, found.point
 
     def corner(self, direction: Array, deadline: Deadline) -> Array | None:
         """Return the commitment of the closure that lies furthest in a direction."""

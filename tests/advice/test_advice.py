@@ -155,7 +155,7 @@ def test_advice_repeats_and_leaves_the_answer_and_the_cache_alone(port, monkeypa
     assert [getattr(first, name) for name in ADVICE] == [getattr(second, name) for name in ADVICE]
     assert lfen.evaluate(port, "Docks", "optimistic", cache=tmp_path).cache_hits == 0
     advised = lfen.solve(port)
-    monkeypatch.setattr(run, "advise", lambda *_: advice.Advice())
+    monkeypatch.setattr(run, "advise", lambda *_: advisor.Advice())
     plain = lfen.solve(port)
     changing = {name: getattr(plain, name) for name in (*ADVICE, "seconds", "trace")}
     assert dataclasses.replace(advised, **changing) == plain
@@ -166,7 +166,7 @@ def test_without_time_everything_is_left_out_with_the_reason(port, monkeypatch):
     monkeypatch.setattr(advisor, "SHARE", 0)
     result = lfen.solve(port)
     assert by_kind(result) == {}
-    assert [reason for _, reason in result.left_out] == [advice.TOO_LONG] * 6
+    assert [reason for _, reason in result.left_out] == [advisor.TOO_LONG] * 6
     assert "Left out: the check for a cliff" in str(result)
 
 
@@ -178,7 +178,7 @@ def test_a_plan_that_beats_a_weak_search_is_pointed_out(port):
 
 
 def test_a_false_bound_is_withdrawn(port, monkeypatch):
-    monkeypatch.setattr(run, "advise", lambda *_: advice.Advice(most=0.99))
+    monkeypatch.setattr(run, "advise", lambda *_: advisor.Advice(most=0.99))
     result = lfen.solve(port)
     assert result.status == "feasible"
     assert "WITHDRAWN" in result.notes[-1]

@@ -65,11 +65,8 @@ def test_a_value_beside_a_tie(case):
 
 @pytest.mark.parametrize("case", [case for case in EVALUATED if "solver" in case["call"]], ids=name)
 def test_near_ties_on_a_linear_solver(case):
-    """The leader's table is a sum over the followers, but for its twelfth decimal."""
-    leader, first, second = np.array(case["payoffs"])[:, 0]
-    matrices = {(0, 1): leader.T[:1], (0, 2): leader[:1] - leader[0, 0]}
-    game = lfen.PolymatrixGame(matrices | {(1, 2): first, (2, 1): second.T}, leader=0)
-    result = lfen.evaluate(game, **case["call"] | {"solver": require(case["call"]["solver"])})
+    solver = require(case["call"]["solver"])
+    result = lfen.evaluate(game_of(case), **case["call"] | {"solver": solver})
     truth = judged(case, [1], case["call"])
     assert (result.value, result.upper_bound) == pytest.approx((truth, truth), abs=1e-11)
     assert (result.oracle, result.value_rests_on) == (f"mip/{case['call']['solver']}", RATIONAL)

@@ -8,10 +8,16 @@ import pickle
 import numpy as np
 import pytest
 from reference import random_game, worst_and_best
+from scipy.optimize import linprog
 
 import lfen
+from lfen.blackbox.guarantee import climb_guarantee
 from lfen.blackbox.rbf import RbfRun, check_settings, minimise_model, tunable_settings
 from lfen.blackbox.search import STAGES
+from lfen.core.deadline import Deadline
+from lfen.games.scaling import scaled_form
+from lfen.oracles.cache import Cache
+from lfen.oracles.cached import CachedOracle, Query
 
 PEAK = np.array([0.7, 0.0, 0.3])
 SETTINGS = {"max_evaluations": 40, "global_search_method": "sampling"}
@@ -86,14 +92,30 @@ def test_each_stage_alone_gives_a_true_value(stage):
     assert result.value == pytest.approx(worst_and_best(game.payoffs, result.leader_strategy)[0])
 
 
-def test_the_guarantee_alone_gives_a_true_value_above_any_actions_floor(monkeypatch):
-    monkeypatch.setattr("lfen.blackbox.search.MANY_OUTCOMES", 0)
-    game = random_game("normal_form", (4, 3, 3), 7)
-    options = {"stages": ["guarantee"], "bound_share": 0}
-    result = lfen.solve(game, max_evaluations=200, options=options)
-    assert "guarantee" in {step.stage for step in result.trace}
-    assert result.value > game.payoffs[0].min(axis=(1, 2)).max()
-    assert result.value == pytest.approx(worst_and_best(game.payoffs, result.leader_strategy)[0])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_climbed_guarantee_is_the_worst_correlated_equilibrium(seed):
+    game = random_game("normal_form", (6, 5, 5), seed)
+    form = scaled_form(game)
+    query = Query(True, False, None, Cache("", None), Deadline.after(300))
+    oracle = CachedOracle(form, query)
+    climb_guarantee(np.full(6, 1 / 6), [seed], oracle)
+    point, verdict = oracle.usage.best
+    leader, first, second = np.tensordot(game.payoffs, point.astype(float), (1, 0))
+    gains = np.zeros((2, 5, 5, 5, 5))  # by follower, advice, deviation and outcome
+    for advised in range(5):
+        gains[0, advised, :, advised, :] = first - first[advised]
+        gains[1, advised, :, :, advised] = second.T - second.T[advised]
+    worst = linprog(leader.ravel(), gains.reshape(50, 25), np.zeros(50), [np.ones(25)], [1]).fun
+    assert 0.97 * worst <= form.unscaled(verdict.low) <= worst + 1e-7
+    assert worst > game.payoffs[0].min(axis=(1, 2)).max()
+
+
+def test_tracking_reaches_the_proven_supremum_against_three_followers():
+    game = random_game("normal_form", (3, 2, 2, 2), 2)
+    proven = lfen.solve(game, method="exact", gap=1e-3)
+    found = lfen.solve(game, max_evaluations=3000, options={"bound_share": 0})
+    assert proven.status == "optimal"
+    assert 0.99 * proven.value <= found.value <= proven.upper_bound
 
 
 def test_proofs_go_below_the_optimistic_optimum_in_normal_form():

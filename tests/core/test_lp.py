@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gmpy2 import mpq
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
@@ -32,6 +32,7 @@ def drawn(seed, kind):
 
 
 @settings(max_examples=200)
+@example(999999, "tied")  # the only feasible point is worth far less under one cap
 @given(st.integers(0, 10**6), st.sampled_from(["uniform", "tied", "thirds"]))
 def test_both_match_scipy(seed, kind):
     exact = drawn(seed, kind)

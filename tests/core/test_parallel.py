@@ -16,6 +16,7 @@ import lfen
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.workers import Workers
+from lfen.exact.parallel import Tree
 from lfen.games.scaling import scaled_form
 
 GAME = random_game("polymatrix", (8, 8, 8), 1)
@@ -60,15 +61,20 @@ def test_the_tasks_of_a_dead_worker_run_again(tmp_path):
     assert "worker died" in incumbent.notes[0]
 
 
-def test_a_dask_cluster_gives_the_local_answer_though_a_worker_is_killed():
+@pytest.fixture
+def cluster():
     distributed = pytest.importorskip("distributed")
-    cluster = distributed.LocalCluster(
+    with distributed.LocalCluster(
         n_workers=2,
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-    )
+    ) as started:
+        yield started
+
+
+def test_a_dask_cluster_gives_the_local_answer_though_a_worker_is_killed(cluster):
     killed = threading.Event()
 
     def kill_one(step):
@@ -76,11 +82,37 @@ def test_a_dask_cluster_gives_the_local_answer_though_a_worker_is_killed():
             killed.set()
             os.kill(cluster.workers[0].pid, signal.SIGKILL)
 
-    with cluster:
-        address = cluster.scheduler_address
-        remote = answer("blackbox", parallel="dask", scheduler=address, progress=kill_one)
+    address = cluster.scheduler_address
+    remote = answer("blackbox", parallel="dask", scheduler=address, progress=kill_one)
     assert killed.is_set()
     assert remote == answer("blackbox")
+
+
+@pytest.mark.parametrize(
+    ("mode", "game"),
+    [
+        ("optimistic", random_game("polymatrix", (6, 6, 6, 6), 3)),
+        ("pessimistic", random_game("polymatrix", (6, 6, 6), 1)),
+    ],
+)
+def test_a_proof_on_a_cluster_loses_no_node_with_a_worker(cluster, monkeypatch, mode, game):
+    alone = lfen.solve(game, mode, "exact", time_limit=300)
+    deal, dealt = Tree._deal, []
+
+    def kill_during_the_first_round(tree, workers, deadline):
+        if not dealt:
+            os.kill(cluster.workers[0].pid, signal.SIGSTOP)  # it takes its nodes, and never answers
+            threading.Timer(0.5, os.kill, (cluster.workers[0].pid, signal.SIGKILL)).start()
+        dealt.append(tree.search.open)
+        deal(tree, workers, deadline)
+
+    monkeypatch.setattr("lfen.exact.parallel.ALONE_SECONDS", -1)
+    monkeypatch.setattr(Workers, "ready", lambda *_: True)
+    monkeypatch.setattr(Tree, "_deal", kill_during_the_first_round)
+    where = {"parallel": "dask", "scheduler": cluster.scheduler_address}
+    shared = lfen.solve(game, mode, "exact", time_limit=300, **where)
+    assert dealt and shared.status == alone.status == "optimal"
+    assert max(shared.value, alone.value) <= min(shared.upper_bound, alone.upper_bound)
 
 
 def test_dask_starts_a_silent_cluster_from_a_script_without_a_main_guard(tmp_path):

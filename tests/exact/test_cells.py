@@ -60,7 +60,9 @@ def test_within_a_cell_the_worst_case_is_capped(kind, sizes, levels):
             cell = pure_cell(form, tuple(int(strategy.argmax()) for strategy in verdict.reply))
         elif kind == "polymatrix":
             cell = PolymatrixCells(form)(start, verdict.reply, LATER)
-        elif not (cell := CurvedCells(form)(start, verdict.reply, verdict.high + 0.02, LATER)):
+        elif not (
+            cell := CurvedCells(form)(start, verdict.reply, verdict.high + 0.02, None, LATER)
+        ):
             continue
         mixed_cells += mixed
         assert holds(cell, start)
