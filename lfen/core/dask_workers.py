@@ -1,9 +1,11 @@
 """Workers of a Dask cluster: the user's, or one that lives as long as the run."""
 
 import contextlib
+import copy
 import importlib.util
 import math
 import time
+import warnings
 from typing import Any
 
 import joblib
@@ -26,6 +28,7 @@ class DaskWorkers:
             raise InputError("parallel=dask needs Dask: pip install 'lfen[dask]'")
         self.form, self.last_call = form, last_call
         self._backend: Any = None
+        self._game: Any = None
         self._count, self._counted = n_jobs, -math.inf
         with contextlib.ExitStack() as cleanup:
             try:
@@ -56,16 +59,23 @@ class DaskWorkers:
                 self._client.wait_for_workers(1, timeout=self.last_call.left())
             except TimeoutError as error:
                 raise SolverError("the Dask cluster had no worker within the time limit") from error
-            with joblib.parallel_config("dask", client=self._client, scatter=[self.form]) as config:
+            with joblib.parallel_config("dask", client=self._client) as config:
                 self._backend = config["backend"]
+            # The scheduler can run a task again. Scattering would hang if a worker died meanwhile.
+            with warnings.catch_warnings(action="ignore"):  # about the size of a large game
+                self._game = self._client.submit(copy.copy, self.form, pure=False)
         parallel = joblib.Parallel(-1, backend=self._backend, **options)
-        return parallel, parallel(calls)
-
-    def forget_game(self) -> None:
-        """Send the game again with the next tasks, as it may have been lost with a worker."""
-        self._backend = None
+        return parallel, parallel(
+            joblib.delayed(_on_game)(call, function, self._game, *rest)
+            for call, (function, _, *rest), _ in calls
+        )
 
     def close(self) -> None:
         """Disconnect, and end the cluster if it is ours."""
         with self._cleanup, contextlib.suppress(TimeoutError):
             self._client.close(timeout=CLOSE_SECONDS)
+
+
+def _on_game(call: Any, function: Any, game: Any, *rest: Any) -> Any:
+    """On a cluster of one thread, joblib runs a task here, where the game is still a future."""
+    return call(function, game if isinstance(game, Form) else game.result(), *rest)

@@ -51,8 +51,9 @@ class Workers:
             form = self.incumbent.form
             self._pool = DaskWorkers(form, self.n_jobs, self.scheduler, self._last_call)
             from distributed import KilledWorker
+            from distributed.comm import CommClosedError
 
-            self._lost += (KilledWorker,)
+            self._lost += (KilledWorker, CommClosedError)
         elif self.n_jobs > 1:
             self._pool = LocalWorkers(self.n_jobs)
         return self
@@ -134,8 +135,6 @@ class Workers:
                 if quiet:
                     return
                 self.incumbent.note("A worker died, and its tasks were run again.")
-                if isinstance(self._pool, DaskWorkers):
-                    self._pool.forget_game()
             except (TimeoutError, multiprocessing.TimeoutError):
                 self.incumbent.note("A worker missed the time limit, and its tasks were given up.")
                 return

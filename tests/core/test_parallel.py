@@ -89,29 +89,34 @@ def test_a_dask_cluster_gives_the_local_answer_though_a_worker_is_killed(cluster
 
 
 @pytest.mark.parametrize(
-    ("mode", "game"),
+    ("mode", "game", "fatal_round"),
     [
-        ("optimistic", random_game("polymatrix", (6, 6, 6, 6), 3)),
-        ("pessimistic", random_game("polymatrix", (6, 6, 6), 1)),
+        ("optimistic", random_game("polymatrix", (5, 5, 5, 5, 5), 2), 0),
+        ("pessimistic", random_game("polymatrix", (6, 6, 6), 2), 1),
     ],
 )
-def test_a_proof_on_a_cluster_loses_no_node_with_a_worker(cluster, monkeypatch, mode, game):
+def test_a_proof_on_a_cluster_loses_no_node_with_a_worker(
+    cluster, monkeypatch, mode, game, fatal_round
+):
     alone = lfen.solve(game, mode, "exact", time_limit=300)
     deal, dealt = Tree._deal, []
 
-    def kill_during_the_first_round(tree, workers, deadline):
-        if not dealt:
-            os.kill(cluster.workers[0].pid, signal.SIGSTOP)  # it takes its nodes, and never answers
-            threading.Timer(0.5, os.kill, (cluster.workers[0].pid, signal.SIGKILL)).start()
+    def deal_and_kill(tree, workers, deadline):
+        if len(dealt) == fatal_round:
+            victim = cluster.workers[0].pid
+            os.kill(victim, signal.SIGSTOP)  # it is sent the game or its nodes, and never answers
+            threading.Timer(0.5, os.kill, (victim, signal.SIGKILL)).start()
         dealt.append(tree.search.open)
         deal(tree, workers, deadline)
 
     monkeypatch.setattr("lfen.exact.parallel.ALONE_SECONDS", -1)
+    monkeypatch.setattr("lfen.exact.parallel.SHORTEST", 0.02)
     monkeypatch.setattr(Workers, "ready", lambda *_: True)
-    monkeypatch.setattr(Tree, "_deal", kill_during_the_first_round)
+    monkeypatch.setattr(Tree, "_deal", deal_and_kill)
     where = {"parallel": "dask", "scheduler": cluster.scheduler_address}
     shared = lfen.solve(game, mode, "exact", time_limit=300, **where)
-    assert dealt and shared.status == alone.status == "optimal"
+    assert len(dealt) > fatal_round
+    assert shared.status == alone.status == "optimal"
     assert max(shared.value, alone.value) <= min(shared.upper_bound, alone.upper_bound)
 
 
