@@ -3,6 +3,7 @@
 import resource
 import time
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,9 +26,9 @@ def table(
     header("game", "mode", "closed", "mean s", "most s", "value", "bound", "peak GB")
     for shape in shapes:
         batch = [lfen.generate(name, **shape, seed=seed) for seed in scale.seeds(3)]
-        settings = {"time_limit": scale.seconds(seconds), "gap": gap, "n_jobs": scale.jobs(2)}
+        solve = partial(lfen.solve, time_limit=scale.seconds(seconds), n_jobs=scale.jobs(2))
         for mode in MODES:
-            results = [lfen.solve(game, mode, **settings) for game in batch]
+            results = [solve(game, mode, gap=gap) for game in batch]
             row(
                 *(" ".join(f"{key}={value}" for key, value in shape.items()), mode),
                 f"{sum(r.status == 'optimal' for r in results)} of {len(results)}",

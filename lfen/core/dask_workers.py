@@ -61,21 +61,18 @@ class DaskWorkers:
                 raise SolverError("the Dask cluster had no worker within the time limit") from error
             with joblib.parallel_config("dask", client=self._client) as config:
                 self._backend = config["backend"]
+            # While a cluster has one thread, joblib would otherwise run the tasks in this process.
+            self._backend.effective_n_jobs = lambda _: max(2, self.count)
             # The scheduler can run a task again. Scattering would hang if a worker died meanwhile.
             with warnings.catch_warnings(action="ignore"):  # about the size of a large game
                 self._game = self._client.submit(copy.copy, self.form, pure=False)
         parallel = joblib.Parallel(-1, backend=self._backend, **options)
         return parallel, parallel(
-            joblib.delayed(_on_game)(call, function, self._game, *rest)
-            for call, (function, _, *rest), _ in calls
+            (function, [self._game if a is self.form else a for a in arguments], keywords)
+            for function, arguments, keywords in calls
         )
 
     def close(self) -> None:
         """Disconnect, and end the cluster if it is ours."""
         with self._cleanup, contextlib.suppress(TimeoutError):
             self._client.close(timeout=CLOSE_SECONDS)
-
-
-def _on_game(call: Any, function: Any, game: Any, *rest: Any) -> Any:
-    """On a cluster of one thread, joblib runs a task here, where the game is still a future."""
-    return call(function, game if isinstance(game, Form) else game.result(), *rest)
