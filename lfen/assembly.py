@@ -1,4 +1,4 @@
-"""Turns a run's incumbent into a ``Answer`` in the user's units."""
+"""Turns a run's incumbent into an ``Answer`` in the user's units."""
 
 import math
 import platform
