@@ -17,6 +17,7 @@ from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.profiles import can_list
 from lfen.core.tolerances import stretched
+from lfen.exact import top_replies
 from lfen.exact.bisection import FEWEST_PROFILES, Bisection, can_bisect, warm_up_kernel
 from lfen.exact.formulations import USUAL_FEASIBILITY, is_nonlinear, solve_formulation
 from lfen.exact.implicit import ImplicitEnumeration
@@ -34,7 +35,7 @@ from lfen.oracles.mip.solvers import choose_solver
 FIRST_BOUND_SHARE = 0.15
 # It gets less where the proof will not build on it.
 SHORT_SHARE = 0.02
-HEAD_START = 0.6
+REPLIES_SHARE, HEAD_START = 0.3, 0.6
 # The pessimistic exact method is the search with the shares of search and proof turned round.
 PROVING = SearchOptions(patience=10, bound_share=0.8)
 # A formulation's solver gets this share of the time. The rest is for checking its bound.
@@ -93,6 +94,7 @@ def blackbox(evaluator: Evaluator, case: Case, options: SearchOptions) -> None:
     """Search, and give a share of the time to a proof."""
     search = Search(evaluator, options, case.seed)
     search.secure()
+    _bound_by_replies(evaluator)
     relaxation = _first_bound(
         evaluator, SHORT_SHARE if is_network(case.form) else FIRST_BOUND_SHARE
     )
@@ -111,6 +113,7 @@ def exact(evaluator: Evaluator, case: Case, options: object) -> None:
         blackbox(evaluator, case, PROVING)
     else:
         seed_incumbent(evaluator, case.seed)
+        _bound_by_replies(evaluator)
         _run(_proof(evaluator, case, Relaxation(case.form)), evaluator)
 
 
@@ -178,6 +181,14 @@ def bound_by_outcomes(incumbent: Incumbent, deadline: Deadline) -> None:
             best = max(best, lp.solve(column[None], form.limits).bound)
         total += best
     incumbent.tighten(float(total) + 2 * form.units.noise, "limits")
+
+
+def _bound_by_replies(evaluator: Evaluator) -> None:
+    incumbent, deadline = evaluator.incumbent, evaluator.query.deadline.share(REPLIES_SHARE)
+    if top_replies.suits(incumbent.form):
+        tree = BranchAndBound(top_replies.TopReplies(incumbent, deadline), incumbent)
+        while not (tree.finished or deadline.passed()):
+            tree.step(deadline)
 
 
 def _run(proof: Proof | None, evaluator: Evaluator) -> None:

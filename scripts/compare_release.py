@@ -21,7 +21,7 @@ for players, mode in ((3, "pessimistic"), (4, "pessimistic"), (3, "optimistic"))
     lfen.solve(lfen.generate("normal_form", players=players, actions=2), mode, time_limit=1)
 for game, settings in json.load(sys.stdin):
     r = lfen.solve(lfen.generate(game.pop("name"), **game), **settings)
-    print(json.dumps([r.value, r.upper_bound, r.status, r.trace[-1].seconds, r.seconds]))
+    print(json.dumps([r.value, r.upper_bound, r.status, r.trace[-2].seconds, r.seconds]))
 """
 # The bare oracle has no public name. The first release kept it in other modules.
 CALLING = """

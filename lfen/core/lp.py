@@ -24,14 +24,16 @@ class Solution(NamedTuple):
     prices: Array
 
 
-def solve(caps: Array, rows: Array, noise: float = 2 * EPSILON) -> Solution:
+def solve(
+    caps: Array, rows: Array, noise: float = 2 * EPSILON, groups: np.ndarray | None = None
+) -> Solution:
     """Maximise ``min(caps @ x)`` over the distributions x with ``rows @ x >= 0``.
 
     No entry of ``rows`` may exceed 1, and no entry may be further than ``noise`` from the truth.
-    For caps above 2, that counts in proportion to the largest.
+    For caps above 2, that counts in proportion to the largest. ``groups`` is as in ``maximise``.
     """
     scale = _scale(caps)
-    found = solve_sparse(_program(caps / scale, rows), noise)
+    found = solve_sparse(_program(caps / scale, rows, groups=groups), noise)
     return found._replace(bound=found.bound * scale)
 
 

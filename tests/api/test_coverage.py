@@ -6,6 +6,11 @@ import numpy as np
 import pytest
 
 import lfen
+from lfen.core.branch_and_bound import BranchAndBound
+from lfen.core.deadline import Deadline
+from lfen.core.incumbent import Incumbent
+from lfen.exact.top_replies import TopReplies
+from lfen.games.scaling import scaled_form
 
 MODES = ("pessimistic", "optimistic")
 
@@ -75,3 +80,17 @@ def test_one_attacker_agrees_with_the_closed_form(targets, resources, mode):
     assert result.status == "optimal"
     assert result.value <= float(best) <= result.upper_bound
     check_deployments(result, resources)
+
+
+@pytest.mark.parametrize("interference", [0.5, -0.5])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bound_by_top_replies_holds_and_says_something(seed, interference):
+    shape = {"players": 4, "actions": 4, "resources": 1, "interference": interference}
+    game = lfen.generate("coverage", **shape, seed=seed)
+    form, later = scaled_form(game), Deadline.after(300)
+    incumbent = Incumbent(form, 0.0)
+    tree = BranchAndBound(TopReplies(incumbent, later), incumbent)
+    while not tree.finished:
+        tree.step(later)
+    listed = lfen.solve(lfen.generate("security", **shape, seed=seed), "optimistic")
+    assert listed.value <= form.unscaled(incumbent.bound) < 0
