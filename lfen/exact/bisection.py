@@ -1,8 +1,8 @@
-"""Proofs against many followers who do not interact, such as types, and few leader actions.
+"""Proofs against many followers who do not interact, such as types.
 
-The leader's simplex is bisected. On a small simplex most followers have one reply left, and the
-rest are bounded at the corners. Where that stops paying, the undecided followers are branched on,
-down to single profiles, which ``PureProfiles`` settles.
+With few actions, the leader's simplex is bisected. On a small simplex most followers have one reply
+left, and the rest are bounded at the corners. Where that stops paying, the undecided followers are
+branched on, down to single profiles, which ``PureProfiles`` settles.
 """
 
 import math
@@ -12,18 +12,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lfen.core import lp
 from lfen.core.branch_and_bound import Node
 from lfen.core.deadline import Deadline
 from lfen.core.verdict import Number
 from lfen.exact.bisection_kernel import DEEPEST, PRUNED, SEEN, Replies, explore
+from lfen.exact.decomposition import decompose
 from lfen.exact.pure_profiles import PureProfiles
 from lfen.games.form import EPSILON, Form
 from lfen.games.model import Array
 from lfen.oracles.evaluator import Evaluator
 
-# With more leader actions the simplices multiply too fast, and with fewer profiles a list is best.
-MOST_ACTIONS, FEWEST_PROFILES = 7, 2000
+# With more leader actions than the first, the simplices multiply too fast, and only replies are
+# branched on. With fewer profiles a list is best.
+MOST_BISECTED, MOST_ACTIONS, FEWEST_PROFILES = 6, 60, 2000
+# Subgradient steps at a node, and the tableau entries that they may touch.
+STEPS, STEP_WORK = 20, 500_000_000
+# A profile that pays this much less than the incumbent may still beat it at its best point.
+NEAR = 0.01
 # The kernel's stack, in numbers; and the most replies of a follower, which it compares in pairs.
 MOST_ENTRIES, MOST_REPLIES = 60_000_000, 1000
 # Replies that one node may visit, at first and at most.
@@ -47,14 +52,19 @@ def warm_up_kernel() -> None:
     """Have Numba compile or load the kernel, which few games need."""
     nothing = Replies(np.ones((1, 2)), np.ones((1, 2)), np.ones(1, int), np.zeros((0, 2)), 0.0)
     explore(nothing, np.eye(2), np.zeros(2, int), 2.0, 0.0, 1)
+    decompose(nothing, np.arange(2), np.zeros(2), np.zeros((1, 2)), np.ones(1), 0.0, 1)
 
 
 class Simplex(NamedTuple):
-    """A simplex by its corners. Once bisection has stopped, ``chosen`` lists the replies fixed."""
+    """A simplex by its corners. Once bisection has stopped, ``stall`` starts with 0.
+
+    Then ``alive`` marks the replies that are still open, and ``prices`` are the parent's.
+    """
 
     corners: Array
     stall: tuple[int, ...] = (-1, 0)
-    chosen: tuple[int, ...] | None = None
+    alive: np.ndarray | None = None
+    prices: Array | None = None
 
 
 class Bisection:
@@ -83,7 +93,8 @@ class Bisection:
         self._work = FIRST_WORK
 
     def roots(self) -> Iterator[Node]:
-        yield Node(1.0, Simplex(np.eye(self.form.sizes[0])))
+        m = self.form.sizes[0]
+        yield Node(1.0, Simplex(np.eye(m), (-1 if m <= MOST_BISECTED else 0, 0)))
 
     def cutoff(self) -> Number:
         return self.incumbent.cutoff()
@@ -96,7 +107,7 @@ class Bisection:
         local = self.replies._replace(
             pays=self.replies.pays @ corners.T, earns=self.replies.earns @ corners.T
         )
-        if node.state.chosen is not None:
+        if node.state.stall[0] == 0:
             return self._by_reply(node, local)
         self._work = min(MOST_WORK, self._work + self._work // 20)
         # A value seen at a centre prunes at once, with room for the oracle to prove a little less.
@@ -111,16 +122,17 @@ class Bisection:
             found, _, children = self._explore(local, node.state, -math.inf)
         return node, [*children, *leaves, Node(float(found[PRUNED]), None)]
 
+    def _level(self) -> float:
+        """Return where the kernels prune: a little below the cutoff, which leaves room to round."""
+        return math.nextafter(float(self.incumbent.cutoff(0.85)), -math.inf)
+
     def _explore(
         self, local: Replies, simplex: Simplex, tolerance: float
     ) -> tuple[Array, Array, list[Node]]:
-        cutoff, stall = (
-            math.nextafter(float(self.incumbent.cutoff(0.85)), -math.inf),
-            np.array(simplex.stall),
-        )
+        cutoff, stall = self._level(), np.array(simplex.stall)
         found, best, *left = explore(local, simplex.corners, stall, cutoff, tolerance, self._work)
         children = [
-            Node(float(bound), Simplex(corners.copy(), tuple(stall), None if stall[0] else ()))
+            Node(float(bound), Simplex(corners.copy(), tuple(stall)))
             for corners, bound, stall in zip(*left, strict=False)
         ]
         return found, best, children
@@ -136,39 +148,69 @@ class Bisection:
         )
 
     def _by_reply(self, node: Node, local: Replies) -> tuple[Node, list[Node]]:
-        """Bound a simplex by an LP under the chosen replies, and branch on one more follower."""
-        corners, _, chosen = node.state
+        """Bound a simplex under the replies that are still open, and branch on one follower."""
+        simplex, cutoff = node.state, self._level()
         pays, earns, owners, limits, noise = local
-        # No best response earns less at a corner than what another earns at its worst corner.
-        alive = (
-            earns.max(axis=1)
-            >= np.maximum.reduceat(earns.min(axis=1), self.starts)[owners - 1] - 2 * noise
-        )
-        for owner in np.flatnonzero(np.add.reduceat(alive * 1, self.starts) > 1) + 1:
-            own = (alive & (owners == owner)).nonzero()[0]
-            alive[own] = ~(earns[own, None] + 2 * noise < earns[own]).all(axis=2).any(axis=1)
-        rows = [limits @ corners.T]
-        for reply in chosen:
-            rivals = alive & (owners == owners[reply])
-            rows.append(earns[reply] - earns[rivals])
-            alive[rivals], alive[reply] = False, True
-        caps = np.maximum.reduceat(np.where(alive[:, None], pays, -np.inf), self.starts)
-        bound = min(
-            node.bound, lp.solve(caps.sum(axis=0)[None], np.concatenate(rows), 2 * noise).bound
-        )
-        floors = np.minimum.reduceat(np.where(alive[:, None], pays, np.inf), self.starts)
-        undecided = np.add.reduceat(alive * 1, self.starts) > 1
-        if bound <= self.cutoff():
-            children = []
-        elif undecided.any():
-            owner = 1 + np.where(undecided, (caps - floors).sum(axis=1), -1).argmax()
-            children = [
-                Node(bound, Simplex(corners, chosen=(*chosen, r)))
-                for r in np.flatnonzero(alive & (owners == owner)).tolist()
-            ]
-        else:
-            children = self._leaf(alive.nonzero()[0])
-        return Node(bound, node.state), children
+        rivals = self._undominated(local)
+        alive = rivals if simplex.alive is None else simplex.alive & rivals
+        counts = np.add.reduceat(alive * 1, self.starts)
+        if counts.max() <= 1 or not counts.all():
+            return node, self._leaf(alive.nonzero()[0]) if counts.all() else []
+        single, undecided = alive & (counts[owners - 1] == 1), counts > 1
+        chosen = np.maximum.reduceat(single * np.arange(len(alive)), self.starts)
+        beaten = rivals & ~alive & (counts[owners - 1] == 1)
+        rows = [limits @ simplex.corners.T, earns[chosen[owners[beaten] - 1]] - earns[beaten]]
+        own = (rivals & undecided[owners - 1]).nonzero()[0]
+        starts = np.append(owners[own].searchsorted(undecided.nonzero()[0] + 1), len(own))
+        rest = Replies(pays[own], earns[own], owners[own], np.concatenate(rows), noise)
+
+        decided = pays[single].sum(axis=0)
+        prices = np.zeros((len(counts), len(decided))) if simplex.prices is None else simplex.prices
+        prices, trial = prices.copy(), prices[undecided]
+        trial += (decided - trial.sum(axis=0)) / len(trial)
+        ceilings = np.where(alive[own], math.nextafter(float(node.bound), math.inf), -np.inf)
+        work = len(own) * len(decided) ** 2 * (len(rest.limits) + counts.max())
+        steps = max(2, min(STEPS * (8 if simplex.prices is None else 1), STEP_WORK // work))
+        copies = decompose(rest, starts, decided, trial, ceilings, cutoff, steps)
+        prices[undecided] = trial
+
+        dropped = Node(min(node.bound, cutoff), None)
+        spare = np.add.reduceat(np.maximum(ceilings - max(cutoff, -1.0), 0.0), starts[:-1])
+        if not spare.all():
+            return node, [dropped]
+        alive = alive.copy()
+        alive[own] = ceilings > cutoff
+        left = np.add.reduceat(alive[own] * 1, starts[:-1])
+        f = int(np.where(left > 1, spare, np.inf).argmin())
+        children = [dropped]
+        for k in range(starts[f], starts[f + 1]):
+            if ceilings[k] > cutoff:
+                narrower = alive & (owners != owners[own[k]])
+                narrower[own[k]] = True
+                state = Simplex(simplex.corners, (0, 0), narrower, prices)
+                children.append(Node(float(ceilings[k]), state))
+        return node, children + self._promising(local, np.vstack([copies, copies.mean(axis=0)]))
+
+    def _undominated(self, local: Replies) -> np.ndarray:
+        """Return the replies that no other beats at every corner."""
+        _, earns, owners, _, noise = local
+        floors = np.maximum.reduceat(earns.min(axis=1), self.starts)
+        kept = earns.max(axis=1) >= floors[owners - 1] - 2 * noise
+        for owner in np.flatnonzero(np.add.reduceat(kept * 1, self.starts) > 1) + 1:
+            own = (kept & (owners == owner)).nonzero()[0]
+            kept[own] = ~(earns[own, None] + 2 * noise < earns[own]).all(axis=2).any(axis=1)
+        return kept
+
+    def _promising(self, local: Replies, points: Array) -> list[Node]:
+        """Return the profile at the best of some points, if it comes near the incumbent."""
+        earned, paid = local.earns @ points.T, local.pays @ points.T
+        tops = earned >= np.maximum.reduceat(earned, self.starts)[local.owners - 1] - 1e-9
+        best = np.maximum.reduceat(np.where(tops, paid, -np.inf), self.starts)
+        k = best.sum(axis=0).argmax()
+        if best[:, k].sum() < self.incumbent.value - NEAR:
+            return []
+        replies = tops[:, k] & (paid[:, k] == best[local.owners - 1, k])
+        return self._leaf(np.maximum.reduceat(replies * np.arange(len(replies)), self.starts))
 
     def _leaf(self, replies: np.ndarray) -> list[Node]:
         return [Node(1.0, tuple(self.actions[replies].tolist()))]

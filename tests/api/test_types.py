@@ -129,3 +129,22 @@ def test_more_types_than_profiles_could_be_listed_for(mode):
     result = lfen.solve(lfen.bayesian(copies), mode, time_limit=30)
     assert (result.status, result.followers) == ("optimal", tuple(copies))
     assert result.value == pytest.approx(dobss(game, tables, mode == MODES[0]), rel=1e-3)
+
+
+@pytest.mark.parametrize("mode", ["optimistic", "pessimistic"])
+@pytest.mark.parametrize("seed", range(12))
+def test_branching_on_types_agrees_with_listing_their_profiles(monkeypatch, seed, mode):
+    rng = np.random.default_rng(seed)
+    payoffs = rng.integers([3, 6, 100][seed % 3], size=(4, 2, 8, 3)).astype(float)
+    payoffs[rng.random(payoffs.shape) < 0.05 * (seed % 4 == 1)] = -1e6
+    pairs = [(0.25, lfen.NormalFormGame(pair, leader=0)) for pair in payoffs]
+    game = lfen.bayesian({str(t): pair for t, pair in enumerate(pairs)})
+    if seed % 2 == 0:
+        game = game.with_limits(*(lfen.Limit({a: 1}, at_most=0.3) for a in game.actions[0]))
+    listed = lfen.solve(game, mode)
+    for module in ("exact.bisection", "pipelines"):
+        monkeypatch.setattr(f"lfen.{module}.FEWEST_PROFILES", 1)
+    branched = lfen.solve(game, mode)
+    assert "bisection" in {step.stage for step in branched.trace}
+    assert branched.status == listed.status == "optimal"
+    assert max(branched.value, listed.value) <= min(branched.upper_bound, listed.upper_bound)
