@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lfen.games.bayesian import bayesian
-from lfen.games.choices import Limit
 from lfen.games.convert import convert, coverage
 from lfen.games.errors import InputError, LfenError, SolverError
 from lfen.games.formats import load, save
 from lfen.games.generators import generate
+from lfen.games.limit import Limit
 from lfen.games.model import Game, NormalFormGame, PolymatrixGame
 from lfen.result import Interrupted, Result
 

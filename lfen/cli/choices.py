@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 from typing import Any
 
-from lfen.games.choices import Limit
 from lfen.games.errors import InputError
+from lfen.games.limit import Limit
 from lfen.games.model import Game
 from lfen.games.names import listed, unknown_action
 from lfen.games.strategy import read_number

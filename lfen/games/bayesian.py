@@ -4,9 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 
-from lfen.games.choices import finite
 from lfen.games.errors import InputError
 from lfen.games.leader import Position
+from lfen.games.limit import finite
 from lfen.games.model import Game, PolymatrixGame
 from lfen.games.names import listed
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
-from lfen.games.choices import Limit
+from lfen.games.limit import Limit
 from lfen.games.model import Game
 
 

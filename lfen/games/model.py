@@ -13,9 +13,9 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lfen.games.choices import Limit, lever_bounds
 from lfen.games.errors import InputError
 from lfen.games.leader import Leader, Position, leader_position, named_leader
+from lfen.games.limit import Limit, lever_bounds
 from lfen.games.names import listed, unknown_action
 from lfen.games.sizes import check_shape
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lfen.games.choices import Limit, finite
 from lfen.games.errors import InputError
 from lfen.games.leader import Position
+from lfen.games.limit import Limit, finite
 from lfen.games.model import Array, PolymatrixGame
 from lfen.games.sizes import check_actions, check_matrices, check_players, check_size
 

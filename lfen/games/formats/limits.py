@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from lfen.games.choices import Limit
 from lfen.games.formats.node import Node
+from lfen.games.limit import Limit
 from lfen.games.model import Game
 
 KEYS = ("levers", "limits")
