@@ -24,7 +24,7 @@ from lfen.exact.implicit import ImplicitEnumeration
 from lfen.exact.network import is_network
 from lfen.exact.optimistic import best_equilibrium, seed_incumbent
 from lfen.exact.parallel import Tree
-from lfen.exact.portfolio import Portfolio
+from lfen.exact.portfolio import Portfolio, optimistic_first
 from lfen.exact.pure_profiles import PureProfiles
 from lfen.games.form import Form
 from lfen.oracles import sparse
@@ -99,8 +99,7 @@ def blackbox(evaluator: Evaluator, case: Case, options: SearchOptions) -> None:
         evaluator, SHORT_SHARE if is_network(case.form) else FIRST_BOUND_SHARE
     )
     search.try_seeds()
-    sure = is_network(case.form) or case.form.independent  # there the proof finds answers too
-    search.go_on(_proof(evaluator, case, relaxation), HEAD_START * sure)
+    search.go_on(_proof(evaluator, case, relaxation), HEAD_START * optimistic_first(case.form))
 
 
 def exact(evaluator: Evaluator, case: Case, options: object) -> None:

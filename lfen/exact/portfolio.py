@@ -11,10 +11,12 @@ from lfen.core.correlated.relaxation import Relaxation
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.lp import nearest
+from lfen.exact import top_replies
 from lfen.exact.network import is_network
 from lfen.exact.optimistic import best_equilibrium
 from lfen.exact.parallel import Tree
 from lfen.exact.pessimistic import WorstEquilibrium, can_split
+from lfen.games.form import Form
 from lfen.games.rational import floats
 from lfen.oracles.evaluator import Evaluator
 
@@ -22,8 +24,14 @@ STAGE = "optimistic bound"
 # The optimistic tree's share of the work. The pessimistic one has a head start of some nodes,
 # since it closes most small games alone.
 OPTIMISTIC_SHARE, HEAD_START = 0.3, 10
-# Against types, the two optima mostly coincide, and in a network the optimistic one is far cheaper.
+# Against types or attackers the two optima mostly coincide, and in a network the optimistic one is
+# far cheaper.
 MAIN_SHARE = 0.85
+
+
+def optimistic_first(form: Form) -> bool:
+    """Return whether the optimistic tree is the main source of both answers and bounds."""
+    return form.independent or is_network(form) or top_replies.suits(form)
 
 
 def worst_equilibrium(
@@ -41,7 +49,7 @@ class Portfolio:
     def __init__(self, evaluator: Evaluator, relaxation: Relaxation, seed: int) -> None:
         self.evaluator, self.incumbent = evaluator, evaluator.incumbent
         form = self.incumbent.form
-        self.share = MAIN_SHARE if form.independent or is_network(form) else OPTIMISTIC_SHARE
+        self.share = MAIN_SHARE if optimistic_first(form) else OPTIMISTIC_SHARE
         self.hopeful = Incumbent(self.incumbent.form, self.incumbent.gap / 2)
         query, budget = (
             replace(evaluator.query, pessimistic=False),

@@ -95,6 +95,8 @@ class Generation:
         prices = np.array(self.highs.getSolution().row_dual)[1:]
         if deadline.passed() and len(prices) == len(rows):  # those of an unfinished LP count too
             bound = min(bound, self._priced(region, rows, prices, allowed)[0])
+        if deadline.passed():  # a later call goes on from here
+            start = Start(rows, columns, basis if (basis := self.highs.getBasis()).valid else None)
         return bound, None, start
 
     def _priced(

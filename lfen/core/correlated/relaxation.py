@@ -85,7 +85,9 @@ class Relaxation:
         HiGHS gets no row beyond ``most_rows``; the bound is valid with any subset of them.
         """
         if region is self.whole and self._root is not None:
-            return self._root
+            if self._root.joint is not None:
+                return self._root
+            start = self._root.start
         if self._generation is not None:
             bound, found, start = self._generation.solve(
                 region, deadline, float(cutoff), start, most_rows
@@ -95,7 +97,7 @@ class Relaxation:
         relaxed = self._relaxed(min(bound, 1.0), found, start)
         if region.rational and bound > cutoff:
             relaxed = self._exactly(region, deadline, relaxed)
-        if region is self.whole and relaxed.joint is not None:
+        if region is self.whole:
             self._root = relaxed
         return relaxed
 
