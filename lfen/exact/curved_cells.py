@@ -8,7 +8,7 @@ exactly, so their cells leave no gap.
 
 import math
 from collections.abc import Iterator
-from itertools import permutations, product
+from itertools import chain, permutations, product
 from typing import Any
 from zlib import crc32
 
@@ -21,9 +21,10 @@ from lfen.exact.cells import Cap, Cell, by_regret
 from lfen.exact.curves import Curve, fits
 from lfen.exact.rows import Row, integers
 from lfen.games.form import Form, Reply
+from lfen.games.model import Array
 from lfen.games.rational import ONE, Exact, exact_strategy, floats, vector
 
-MOST_MIXERS = 3
+MOST_MIXERS, MOST_KNOWN = 3, 5
 
 # A homogeneous polynomial in δ with whole coefficients, and each follower's weights by action.
 Polynomial = Any
@@ -42,6 +43,9 @@ class CurvedCells:
         self.units = [math.lcm(*{int(x.denominator) for x in table.flat}) for table in payoffs]
         self.payoffs = [table * unit for table, unit in zip(payoffs, self.units, strict=True)]
         self._forms: dict[tuple[int, ...], Polynomial] = {}
+        # The cells of each support, for as long as the level stays.
+        self._known: dict[bytes, list[Cell]] = {}
+        self._level: Number = -math.inf
 
     def __call__(
         self,
@@ -66,6 +70,12 @@ class CurvedCells:
             return None
         if paying and min(row.near @ floats(commitment) for row in paying) <= 0:
             return None
+        if level != self._level:
+            self._level, self._known = level, {}
+        known = self._known.setdefault((np.concatenate(reply) > 0).tobytes(), [])
+        for cell in known:
+            if _well_inside(cell, floats(commitment)):
+                return cell
         point = integers(exact_strategy(commitment))
         m = form.sizes[0]
         actions = [
@@ -75,8 +85,9 @@ class CurvedCells:
         for order in permutations(mixers):
             deadline.check()
             weights = self._weights(order, supports, actions, point)
-            if weights is not None and (cell := self._cell(weights, point, level, paying)):
-                return cell
+            if weights is not None and (found := self._cell(weights, point, level, paying)):
+                known[:] = [found, *known[:MOST_KNOWN]]
+                return found
         return None
 
     def _weights(
@@ -169,6 +180,11 @@ class CurvedCells:
                 )
             total += math.prod((weight for _, weight in pairs), start=self._forms[key])
         return total
+
+
+def _well_inside(cell: Cell, point: Array) -> bool:
+    tangents = (curve.tangent(point) for curve in cell.curves)
+    return all(row @ point > 1e-13 for row in chain((row.near for row in cell.rows), tangents))
 
 
 def _null_vector(

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -32,9 +32,14 @@ class Curve:
         return Curve, (self.terms, self.family)  # without the tensor
 
     @cached_property
+    def degree(self) -> int:
+        """The sum of each term's exponents."""
+        return sum(self.terms[0][0])
+
+    @cached_property
     def tensor(self) -> Array:
         """The symmetric tensor T with p(δ) = T[δ, ..., δ], scaled to at most 1."""
-        places, numbers = _monomials(len(self.terms[0][0]), sum(self.terms[0][0]))
+        places, numbers = _monomials(len(self.terms[0][0]), self.degree)
         top, values = max(abs(weight) for _, weight in self.terms), np.zeros(len(numbers))
         for powers, weight in self.terms:
             values[numbers[powers]] = weight / top
@@ -45,25 +50,28 @@ class Curve:
         slope = self.tensor
         while slope.ndim > 1:
             slope = slope @ point
-        degree = self.tensor.ndim
-        return degree * slope - (degree - 1) * (slope @ point)
+        return self.degree * slope - (self.degree - 1) * (slope @ point)
+
+    def bernstein(self, corners: Array) -> tuple[Array, Array]:
+        """Return the tensor in the basis of a simplex's corners, and bounds on its errors.
+
+        Its entries are p's Bernstein coefficients, which enclose p on the simplex.
+        """
+        tensor, size, count = self.tensor, np.abs(self.tensor), len(corners)
+        for _ in range(self.degree):  # each product moves its axis to the end
+            tensor = tensor.reshape(count, -1).T @ corners.T
+            size = size.reshape(count, -1).T @ np.abs(corners.T)
+        error = self.degree * (count + 4) * EPSILON * size
+        return tensor.reshape(self.tensor.shape), error.reshape(self.tensor.shape)
 
     def on_simplex(self, corners: Array) -> tuple[float, Array]:
-        """Return a lower bound on p, and the corner values of a linear function above it.
-
-        The tensor in the corners' basis holds p's Bernstein coefficients, which enclose it.
-        """
-        tensor, size = self.tensor, np.abs(self.tensor)
-        for _ in range(tensor.ndim):
-            tensor = np.tensordot(tensor, corners, (0, 1))
-            size = np.tensordot(size, np.abs(corners), (0, 1))
-        error = tensor.ndim * (len(corners) + 4) * EPSILON * size
+        """Return a lower bound on p, and the corner values of a linear function above it."""
+        tensor, error = self.bernstein(corners)
         upper = tensor + error
-        line = upper[(np.arange(len(corners)),) * tensor.ndim]
-        mean = sum(np.ix_(*[line] * tensor.ndim)) / tensor.ndim
-        return float((tensor - error).min()), line + (upper - mean).max() + 8 * EPSILON * np.abs(
-            line
-        ).max()
+        line = upper[(np.arange(len(corners)),) * self.degree]
+        mean = reduce(np.add.outer, [line / self.degree] * self.degree)
+        lift = (upper - mean).max() + 16 * EPSILON * np.abs(line).max()
+        return float((tensor - error).min()), line + lift
 
 
 def fits(size: int, degree: int) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,7 +15,6 @@ from lfen.core.tolerances import PIVOT
 from lfen.core.verdict import Number
 from lfen.exact.cells import Cap, Cell
 from lfen.exact.curves import Curve, cuts
-from lfen.exact.products import products
 from lfen.exact.rows import Row
 from lfen.games.form import EPSILON, Form
 from lfen.games.model import Array
@@ -27,8 +26,6 @@ MOST_ENTRIES, MOST_RATIONAL = 400_000, 20_000
 NARROWEST = {False: 1e-8, True: 1e-13}
 # Cuts from curves are added up to this many at a time, if they reach this far into the box.
 MOST_CUTS, WORTHWHILE = 3, 0.03
-# The most leader actions at which products of conditions are tried.
-MOST_MULTIPLIED = 6
 
 
 class Peak(NamedTuple):
@@ -53,6 +50,7 @@ class Piece:
     curves: tuple[Curve, ...] = ()
     cells: frozenset[Hashable] = frozenset()
     rational: bool = False
+    _box: list[Array] = field(default_factory=list, init=False)
 
     @classmethod
     def whole(cls, form: Form, rational: bool) -> "Piece":
@@ -201,6 +199,11 @@ class Piece:
 
     def box(self, deadline: Deadline) -> tuple[Array, Array]:
         """Return proven bounds on each probability."""
+        if not self._box:
+            self._box.extend(self._solve_box(deadline))
+        return self._box[0], self._box[1]
+
+    def _solve_box(self, deadline: Deadline) -> tuple[Array, Array]:
         rows, unit = (self.exact_matrix, ONE) if self.rational else (self.matrix, 1.0)
         axes = np.eye(self.size, dtype=int) * unit
         high, low = (
@@ -208,6 +211,11 @@ class Piece:
             for sign in (1, -1)
         )
         return np.clip(-low * (1 - EPSILON), 0.0, 1.0), np.clip(high * (1 + EPSILON), 0.0, 1.0)
+
+    def width(self, deadline: Deadline) -> float:
+        """Return the widest range of a probability."""
+        low, high = self.box(deadline)
+        return float((high - low).max())
 
     def tightened(self, deadline: Deadline) -> "Piece | None":
         """Add the cuts that the curves imply, and drop what cannot bind. Return None if empty."""
@@ -234,33 +242,6 @@ class Piece:
             curves=tuple(curves),
         )
         return None if added and piece.is_empty(deadline) else piece
-
-    def contradictory(self, limited: bool, deadline: Deadline) -> bool:
-        """Return whether products of the conditions prove that the curves leave nothing.
-
-        Unless the leader is ``limited``, commitments on any one hyperplane do not count.
-        """
-        if not self.curves or self.size > MOST_MULTIPLIED:
-            return False
-        axes = [
-            Row.of(axis)
-            for axis in np.eye(self.size, dtype=int)[self.box(deadline)[0] == 0].tolist()
-        ]
-        rows, strict = [*axes], [not limited] * len(axes)
-        others = np.ones(len(self.rows), bool)
-        for k, row in enumerate(self.rows):  # keep the facets only
-            others[k] = False
-            others[k] = (
-                lp.maximise(-row.near[None], self.matrix[others])[0] > PIVOT or self.rational
-            )
-            if others[k]:
-                rows.append(row)
-                strict.append(self.strict[k] or not limited)
-        lifted, firm = products(rows, strict, self.curves, deadline) if rows else ([], [])
-        if not lifted:
-            return False
-        top = Cap.flat(len(lifted[0].whole), 1)
-        return Piece(tuple(lifted), tuple(firm), (top,)).is_empty(deadline)
 
     def bisected(self, deadline: Deadline) -> list["Piece"] | None:
         """Return the halves across the widest probability, or None if the piece is a point."""

@@ -64,13 +64,15 @@ class BestEquilibrium:
             self._heuristic(relaxed.profile, deadline)
 
     def branch(self, node: Node, relaxed: Relaxed, deadline: Deadline) -> list[Node] | None:
-        parts = split(
-            self.relaxation,
-            node.state[0],
-            relaxed,
-            self.incumbent.best and self.incumbent.best[1].reply,
-        )
+        region, best = node.state[0], self.incumbent.best and self.incumbent.best[1].reply
+        parts = split(self.relaxation, region, relaxed, best) or rationally(self.relaxation, region)
         return [Node(node.bound, (part, relaxed.start)) for part in parts] or None
+
+
+def rationally(relaxation: Relaxation, region: Region) -> list[Region]:
+    """Return the region for another try in rational arithmetic, if it can have one."""
+    possible = relaxation.can_be_rational and not region.rational
+    return [replace(region, rational=True)] if possible else []
 
 
 def split(
@@ -78,18 +80,13 @@ def split(
 ) -> list[Region]:
     """Return two regions that cover the equilibria of one and exclude its relaxed solution.
 
-    Where doubles show no way to do so, return the region for rational arithmetic. Return none if
-    that cannot help either. The relaxation is exact at a region's corners, so a region that holds
-    the ``best`` equilibrium known is split there, and then soon holds nothing else.
+    Return none if the arithmetic shows no way to do so. The relaxation is exact at a region's
+    corners, so a region that holds the ``best`` equilibrium known is split there, and then soon
+    holds nothing else.
     """
     form, outcomes = relaxation.form, relaxation.outcomes
-    retry = (
-        []
-        if region.rational or not relaxation.can_be_rational
-        else [replace(region, rational=True)]
-    )
     if relaxed.joint is None:
-        return retry
+        return []
     payoffs = outcomes.exact_payoffs if region.rational else outcomes.payoffs
     waste, tangle = np.zeros((2, form.spans[-1].stop))
     for f in form.followers:
@@ -100,7 +97,7 @@ def split(
         tangle[span] = np.abs(matrix - played[:, None] * contexts).sum(axis=1)
     waste[region.best] = 0.0
     if tangle.max() <= (0.0 if region.rational else UNCORRELATED):
-        return retry
+        return []
     if waste.max() > SUPPORT_FIRST[relaxation.pairwise] * tangle.max():
         action = int(waste.argmax())
         return [region.at_most(action, 0.0), region.preferring(action)]
@@ -113,5 +110,5 @@ def split(
         if inside and low < known[action - m] < high:
             level = known[action - m]
     if not low < level < high:
-        return retry
+        return []
     return [region.at_most(action, level), region.at_least(action, level)]
