@@ -40,7 +40,7 @@ def safest(form: Form) -> Array:
         if value > -math.inf:
             return distribution(point)
     weights = np.zeros(size)
-    weights[_promising(form)] = 1.0
+    weights[promising(form)] = 1.0
     return projected(form, distribution(weights))
 
 
@@ -81,13 +81,13 @@ def best_anchors(form: Form, margin: float, deadline: Deadline) -> list[Anchor]:
 def seed_points(form: Form, anchors: list[Anchor], deadline: Deadline) -> Array:
     """Return the anchors' commitments, and the nearest allowed to the pure ones, each once."""
     points = [anchor.commitment for anchor in anchors]
-    for action in _promising(form):
+    for action in promising(form):
         if not (points and deadline.passed()):
             points.append(projected(form, pure(form.sizes[0], action)))
     return np.array(list({point.tobytes(): point for point in points}.values()))
 
 
-def _promising(form: Form) -> np.ndarray:
+def promising(form: Form) -> np.ndarray:
     """Return the leader's actions, or if they are many, those with the best average payoff."""
     tables = (term.payoffs[0] for term in form.terms if term.scope[0] == 0)
     means = np.sum([table.reshape(len(table), -1).mean(axis=1) for table in tables], axis=0)

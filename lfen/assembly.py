@@ -94,7 +94,9 @@ def assemble(
         leader_strategy=None if exact is None else tuple(map(float, exact)),
         follower_strategies=tuple(map(_floats, reply)) if reply else None,
         max_regret=regret,
-        guarantee_only=verdict is not None and settings.pessimistic and not verdict.closed,
+        guarantee_only=verdict is not None
+        and not verdict.closed
+        and (settings.pessimistic or reply is None),
         worst_case=own if settings.pessimistic else other,
         best_case=other if settings.pessimistic else own,
         confirmation=findings.confirmation,

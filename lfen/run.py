@@ -15,6 +15,7 @@ from lfen.assembly import assemble, step_of
 from lfen.commitments import check_choices, checked_commitment
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
+from lfen.core.jit import interruptible
 from lfen.core.verdict import NO_CUTOFF, RATIONAL, SOLVER
 from lfen.core.workers import Workers
 from lfen.games.choices import check_satisfiable
@@ -22,6 +23,7 @@ from lfen.games.errors import SolverError
 from lfen.games.model import Game, NormalFormGame
 from lfen.games.scaling import scaled_form
 from lfen.games.structure import as_polymatrix
+from lfen.last_resort import last_resort
 from lfen.methods import METHODS, choose_method
 from lfen.oracles.cache import Cache
 from lfen.oracles.cached import Query
@@ -85,7 +87,8 @@ class Run:
         folder = None if settings.cache is None else Path(settings.cache).expanduser().absolute()
         cache = Cache(f"{game.fingerprint} {form.pairwise}", folder)
         loading = time.time()
-        load_kernels(self.case)
+        with interruptible():
+            load_kernels(self.case)
         if time.time() - loading > COMPILING_SECONDS:
             self.incumbent.started = time.time()
         deadline = Deadline(self.incumbent.started + settings.time_limit)
@@ -97,7 +100,8 @@ class Run:
         """Return the answer, also after Ctrl-C."""
         interrupted = False
         try:
-            with threadpool_limits(1):  # the matrices are tiny, and sums must repeat exactly
+            # The matrices are tiny, and sums must repeat exactly.
+            with interruptible(), threadpool_limits(1):
                 self._search()
                 self._finish()
         except KeyboardInterrupt:
@@ -149,6 +153,8 @@ class Run:
             rehearse(self.solved, self.case, evaluator, self._method)
             if not incumbent.settled:
                 self._method(evaluator, self.case)
+            if incumbent.best is None and not incumbent.settled:
+                last_resort(evaluator, self.case, self.method)
 
     def _method(self, evaluator: Evaluator, case: Case) -> None:
         METHODS[self.method].run(evaluator, case, self.settings.method_options())
@@ -157,11 +163,12 @@ class Run:
         if self.incumbent.best is None:
             return
         incumbent, evaluating = self.incumbent, self.commitment is not None
+        reply = self.incumbent.best[1].reply
         # These steps are brief, and an answer is worth little without them.
         query = replace(
             self.query, deadline=Deadline(max(self.query.deadline.at, time.time() + GRACE))
         )
-        if not evaluating:
+        if not evaluating and (query.pessimistic or reply):
             tidy(incumbent, query)
         finish.complete(incumbent, query)
         finish.check(incumbent, query, self.findings, whole=evaluating)

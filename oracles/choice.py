@@ -7,7 +7,7 @@ from lfen.core.certify import certify
 from lfen.core.correlated.relaxation import can_relax, root_bound
 from lfen.core.deadline import Deadline
 from lfen.core.profiles import MOST_PROFILES, can_list
-from lfen.core.verdict import COMMITTED, NO_CUTOFF, opposite
+from lfen.core.verdict import COMMITTED, NO_CUTOFF, Number, opposite
 from lfen.games.errors import InputError
 from lfen.games.form import Form, pure
 from lfen.games.structure import pairwise_copy
@@ -49,9 +49,13 @@ class Backed(Oracle):
         proven = quick and quick[0] < found.high and certify(induced, COMMITTED, quick[1], deadline)
         if proven and proven.high < found.high:
             found = found._replace(high=proven.high, reply=proven.reply)
-        least = sum(float(t.payoffs[0].min()) for t in induced.terms if t.scope[0] == 0)
-        correlated = opposite(root_bound(induced.opposed(), deadline))
-        return found._replace(low=max(found.low, least - induced.units.noise, correlated))
+        return found._replace(low=max(found.low, guarantee(induced, deadline)))
+
+
+def guarantee(induced: Form, deadline: Deadline) -> Number:
+    """Return what every equilibrium pays at least, since every correlated one does."""
+    least = sum(float(t.payoffs[0].min()) for t in induced.terms if t.scope[0] == 0)
+    return max(least - induced.units.noise, opposite(root_bound(induced.opposed(), deadline)))
 
 
 @dataclass(frozen=True)

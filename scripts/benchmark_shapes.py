@@ -16,9 +16,10 @@ from scripts.harness import FIRST_SEED, Scale, header, main, row
 
 CAP = 4 * 2**30
 RUNNER = """
-import json, resource, sys, time, lfen
+import json, resource, signal, sys, time, lfen
+signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
 game, settings = json.loads(sys.argv[1])
-lfen.solve(lfen.generate("polymatrix", actions=2))
+lfen.solve(lfen.generate("polymatrix", players=9, actions=2), time_limit=0.2)  # compiles
 game = lfen.generate(game.pop("name"), **game)
 print(flush=True)
 started = time.time()

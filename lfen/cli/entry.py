@@ -24,6 +24,7 @@ from lfen.cli.flags import check_flags, plain_help
 from lfen.cli.single import run_single
 from lfen.cli.sweep import summarised
 from lfen.cli.sweep_job import run_sweep_job
+from lfen.core.jit import interruptible
 from lfen.games.errors import InputError, LfenError
 
 FAILED, WRONG_INPUT = 1, 2
@@ -56,7 +57,8 @@ def task(config: DictConfig) -> float | None:
 def _reported() -> Iterator[None]:
     """Exit with a short message for every error that is not a bug."""
     try:
-        yield
+        with interruptible():
+            yield
     except KeyboardInterrupt:
         _exit("interrupted", INTERRUPTED)
     except (HydraException, OmegaConfBaseException) as error:

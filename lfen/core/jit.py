@@ -31,6 +31,20 @@ def kernel(function: Callable[..., Any]) -> Any:
     return compiled
 
 
+@contextlib.contextmanager
+def interruptible() -> Iterator[None]:
+    """Undo the ``SystemError`` in which Numba wraps a Ctrl-C that falls on a kernel's return."""
+    try:
+        yield
+    except SystemError as error:
+        cause: BaseException | None = error
+        while isinstance(cause, SystemError):
+            cause = cause.__cause__
+        if isinstance(cause, KeyboardInterrupt):
+            raise cause from None
+        raise
+
+
 class _KernelCache(FunctionCache):
     """Numba's cache watches a kernel's own file. This one also watches what the kernel uses."""
 

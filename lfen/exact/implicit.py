@@ -62,14 +62,12 @@ class ImplicitEnumeration:
         """Return the action with its next bound, and whether anything more can be learnt of it."""
         (action, need), proven = node.state, self.incumbent.proven
         commitment = pure(self.form.sizes[0], action)
-        if need == TO_EVALUATE:
+        if need == TO_EVALUATE or self.bounding.passed():
             share = CALL_SHARE if len(self.actions) > 1 and deadline.left() > 0.1 else 1.0
             verdict = self.evaluate(commitment, proven, self.stage, deadline.share(share))
             return Node(min(node.bound, verdict.high), node.state), deadline.passed()
         induced, bound = self.form.at(commitment), node.bound
-        if self.bounding.passed():
-            need = TO_BOUND
-        elif need == TO_BOUND:
+        if need == TO_BOUND:
             bound = min(bound, root_bound(induced, self.bounding, proven))
         elif can_list(induced):
             # A pure equilibrium caps the pessimistic value, and is an optimistic answer.

@@ -70,6 +70,8 @@ def _earning(result: Answer) -> str:
         if result.guarantee_only:
             return f"That is sure to earn at least {value}: a guarantee, not the exact worst case."
         return f"That is sure to earn {value}, whichever equilibrium the followers play."
+    if result.guarantee_only:
+        return f"That earns at least {value}: a guarantee, since no equilibrium was found in time."
     if result.worst_case is not None and number(result.worst_case) == value:
         return f"That earns {value}, whichever equilibrium the followers play."
     hope = f"That earns {value} if the followers play the equilibrium that suits {result.leader}"

@@ -1,6 +1,7 @@
 """Wrong requests are refused with their cause, and trouble in a run is reported."""
 
 import doctest
+import math
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,8 @@ from reference import random_game, worst_and_best
 
 import lfen
 import lfen.api
+from lfen.oracles.check import RationalOracle
+from lfen.oracles.choice import Backed
 from lfen.oracles.contract import Minimum
 
 GAME = random_game("normal_form", (3, 3, 3), 9)
@@ -110,10 +113,23 @@ def test_ctrl_c_carries_the_best_answer():
     assert result.value == pytest.approx(worst_and_best(GAME.payoffs, result.leader_strategy)[0])
 
 
-def test_no_time_gives_no_false_value():
-    result = lfen.solve(GAME, "optimistic", "formulation_3", time_limit=1e-6)
-    assert (result.status, result.value) == ("no_solution", None)
+@pytest.mark.parametrize("plays", ["mixed", "pure"])
+def test_no_time_still_gives_a_true_value(plays):
+    result = lfen.solve(GAME, "optimistic", "formulation_3", leader_plays=plays, time_limit=1e-6)
+    assert result.value == pytest.approx(worst_and_best(GAME.payoffs, result.leader_strategy)[1])
+    assert (max(result.leader_strategy) == 1) or plays == "mixed"
+    assert any("formulation_3 verified nothing in time" in note for note in result.notes)
     assert result.upper_bound == pytest.approx(GAME.payoffs[0].max())
+
+
+def test_without_any_equilibrium_the_optimistic_mode_has_a_guarantee(monkeypatch):
+    monkeypatch.setattr(Backed, "minimise", lambda *_: Minimum(-math.inf))
+    monkeypatch.setattr(RationalOracle, "minimise", lambda *_: Minimum(-math.inf))
+    result = lfen.solve(GAME, "optimistic", "formulation_3", time_limit=1e-6)
+    assert result.guarantee_only
+    assert result.follower_strategies is None
+    assert result.value <= worst_and_best(GAME.payoffs, result.leader_strategy)[0]
+    assert "no equilibrium was found in time" in str(result)
 
 
 def test_the_documented_examples():

@@ -66,3 +66,31 @@ def test_nothing_outlives_a_run(tmp_path, dask, event):
         finally:
             process.kill()
     assert not list(temporary.iterdir())
+
+
+KERNEL_SCRIPT = """
+import os, signal, sys, threading
+sys.path[:0] = {path!r}
+import lfen
+from lfen.oracles.kernels import newton
+
+def search(*arguments):
+    payoffs, work, starts, _ = arguments
+    threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
+    return real(payoffs, work, starts.repeat(20_000 // len(starts), axis=0), -1.0)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+game = lfen.generate("normal_form", players=4, actions=3)
+lfen.evaluate(game, [1, 0, 0])
+real, newton._search = newton._search, search
+try:
+    lfen.evaluate(game, [0.3, 0.3, 0.4])
+except lfen.Interrupted:
+    print("stopped")
+"""
+
+
+def test_ctrl_c_inside_a_kernel_that_returns_arrays():
+    script = KERNEL_SCRIPT.format(path=sys.path)
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=200)
+    assert (done.stdout, done.stderr) == (b"stopped\n", b"")
