@@ -15,9 +15,11 @@ from lfen.exact.rows import Row
 
 # The most leader actions at which products are tried.
 MOST_ACTIONS = 6
+# A piece that was halved down to this width needs products of a higher degree.
+NARROW = 0.01
 # Products that cannot all exceed this may only touch. Those with a price above the second are then
 # looked at exactly, with a rational LP if their coefficients have no more bits than the third.
-TOUCHING, LEANED, MOST_BITS = 1e-11, 1e-9, 30_000
+TOUCHING, LEANED, MOST_BITS = 1e-11, 1e-9, 60_000
 
 
 def curved_peak(piece: Piece, straight: Peak, limited: bool, deadline: Deadline) -> Peak:
@@ -30,7 +32,9 @@ def curved_peak(piece: Piece, straight: Peak, limited: bool, deadline: Deadline)
     facets = _facets(piece)
     strict = [*(piece.strict[k] or not limited for k in facets), not limited]
     rows = [piece.rows[k] for k in facets]
-    products = Products(rows, strict, piece.curves, piece.box(deadline)[0])
+    products = Products(
+        rows, strict, piece.curves, piece.box(deadline)[0], piece.width(deadline) < NARROW
+    )
     if not products.degree:
         return straight
     caps = products.lifted(np.array([cap.near for cap in piece.caps if cap.near.ndim == 1]))
@@ -63,8 +67,10 @@ def _contradictory(products: Products, deadline: Deadline) -> bool:
     prices = np.append(1 - found.prices[: strict.sum() - 1].sum(), found.prices)
     leaned = np.argsort(~strict, kind="stable")[prices > LEANED]
     rows, firm = products.exactly(leaned.tolist()), strict[leaned]
-    if not firm.any() or _cancel(rows, firm):
-        return bool(firm.any())
+    if firm.any() and _cancel(rows, firm):
+        return True
+    rows += products.exactly(products.monomials)
+    firm = np.append(firm, strict[products.monomials])
     if sum(entry.bit_length() for row in rows for entry in row.whole) > MOST_BITS:
         return False
     top = Cap.flat(len(rows[0].whole), 1)

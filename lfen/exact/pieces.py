@@ -106,11 +106,12 @@ class Piece:
         if inside.is_empty(deadline):
             return
         for curve in cell.curves:
+            if -curve in inside.curves:
+                yield inside
+                return
             if curve not in inside.curves:
                 others = (c for c in inside.curves if c.family is None or c.family != curve.family)
                 yield replace(inside, curves=(*others, -curve))
-                if -curve in inside.curves:
-                    return
                 inside = replace(inside, curves=(*inside.curves, curve))
         yield replace(inside, caps=(*self.caps, cell.cap))
 

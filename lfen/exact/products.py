@@ -34,9 +34,17 @@ class Products:
     """
 
     def __init__(
-        self, rows: Sequence[Row], strict: Sequence[bool], curves: Sequence[Curve], low: Array
+        self,
+        rows: Sequence[Row],
+        strict: Sequence[bool],
+        curves: Sequence[Curve],
+        low: Array,
+        raised: bool,
     ) -> None:
-        """No probability is below ``low``. ``strict`` has an entry for each row, and one for δ."""
+        """No probability is below ``low``. ``strict`` has an entry for each row, and one for δ.
+
+        A ``raised`` degree, if it fits, lets the highest curves take a factor too.
+        """
         self.size = size = len(low)
         self.base, self.rows = low - 4 * EPSILON * low, rows
         self.corners = self.base + (1 - math.fsum(self.base)) * np.eye(size)
@@ -47,6 +55,7 @@ class Products:
         self.degree = max((curve.degree for curve in self.curves), default=0)
         if not self.degree:
             return
+        self.degree = min(self.degree + raised, highest)
         own = np.array([row.near for row in rows]).reshape(-1, size)
         factors = np.concatenate([_scaled(self._local(own)), np.eye(size)])
         firm = np.append(strict[:-1], (self.base > 0) | strict[-1]).astype(bool)
@@ -61,6 +70,8 @@ class Products:
             firmness.append(firm[picks].all(axis=1))
             self._terms.append((number, picks))
         self.matrix, self.strict = np.concatenate(blocks), np.concatenate(firmness)
+        # The products of the simplex's own sides, which an LP has as the signs of its variables.
+        self.monomials = (self._terms[0][1].min(axis=1) >= len(rows)).nonzero()[0].tolist()
         self.noise = self.degree * (size + 4) * EPSILON
 
     def lifted(self, caps: Array) -> Array:
