@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from lfen.core.correlated.relaxation import root_bound
+from lfen.core.correlated.branching import split
+from lfen.core.correlated.relaxation import Relaxation
 from lfen.core.deadline import Deadline
 from lfen.core.lp import maximise
 from lfen.core.verdict import NO_CUTOFF
@@ -23,7 +24,8 @@ def warm_up() -> None:
     )
     chain = {(0, 1): np.eye(1, 2), (1, 2): np.eye(2), (2, 3): np.eye(2)}
     EnumerationOracle()(two, True, later)
-    root_bound(two, later)
+    relaxation = Relaxation(two)
+    split(relaxation, relaxation.whole, relaxation.solve(relaxation.whole, later))
     maximise(np.eye(2), np.eye(2))
     for induced in (two, three, scaled_form(PolymatrixGame(chain, leader=0))):
         bad_reply(induced, NO_CUTOFF, later)

@@ -1,5 +1,6 @@
 """Times the oracles side by side: python -m scripts.benchmark_oracles"""
 
+import multiprocessing
 import statistics
 import time
 from collections.abc import Callable
@@ -10,6 +11,7 @@ import numpy as np
 import lfen
 from lfen.core.deadline import Deadline
 from lfen.games.form import Form
+from lfen.games.model import Array
 from lfen.games.scaling import scaled_form
 from lfen.oracles.choice import choose_oracle
 from lfen.oracles.mip.solvers import SOLVERS, is_installed
@@ -26,11 +28,13 @@ def timed(call: Callable[[], object]) -> float:
     return statistics.median(times)
 
 
-def induced_games(kind: str, actions: int, seeds: range, players: int = 3) -> list[Form]:
+def induced_games(
+    kind: str, actions: int, seeds: range, players: int = 3, **options: str
+) -> list[Form]:
     """Return what a random sparse commitment leaves of each game."""
     return [
         scaled_form(game).at(np.random.default_rng(seed).dirichlet(np.full(actions, 0.3)))
-        for seed, game in zip(seeds, games(kind, actions, seeds, players), strict=True)
+        for seed, game in zip(seeds, games(kind, actions, seeds, players, **options), strict=True)
     ]
 
 
@@ -71,6 +75,58 @@ def quantecon(scale: Scale) -> None:
         row(actions, 1e3 * ours, 1e3 * theirs, theirs / ours)
 
 
+def gambit(scale: Scale) -> None:
+    """milliseconds per call with three or more followers, against Gambit's enumpoly (pygambit)"""
+    header("players", "actions", "spatial", "enumpoly", "least ratio", "enumpoly cut off")
+    for players, actions in ((4, 2), (4, 3), (4, 4), (5, 2), (5, 3)):
+        forms = induced_games("normal_form", actions, scale.seeds(3), players)
+        ours = [oracle_seconds([form], "auto", "auto", 600) for form in forms]
+        theirs = [_enumpoly_seconds(form, scale.seconds(10)) for form in forms]
+        cut = f"{sum(seconds == scale.seconds(10) for seconds in theirs)} of {len(forms)}"
+        row(
+            players,
+            actions,
+            1e3 * mean(ours),
+            1e3 * mean(theirs),
+            min(np.divide(theirs, ours)),
+            cut,
+        )
+
+
+def _enumpoly_seconds(form: Form, limit: float) -> float:
+    """Gambit has no time limit, so it runs in a process of its own."""
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        try:
+            return pool.apply_async(_enumpoly, [form.terms[0].payoffs[1:, 0]]).get(limit)
+        except multiprocessing.TimeoutError:
+            return limit
+
+
+def _enumpoly(payoffs: Array) -> float:
+    import pygambit
+
+    return timed(partial(pygambit.nash.enumpoly_solve, pygambit.Game.from_arrays(*payoffs)))
+
+
+def sparse(scale: Scale) -> None:
+    """milliseconds per call on sparse graphs with 3 actions, each cut off at the time limit"""
+    solvers = [name for name in ("highs", "cplex") if is_installed(name)]
+    header("graph", "players", "auto", "mip", "median ratio", "least ratio")
+    for graph, players in [
+        ("road", 20),
+        ("road", 50),
+        ("road", 100),
+        ("small_world", 20),
+        ("small_world", 30),
+    ]:
+        forms = induced_games("polymatrix", 3, scale.seeds(3), players, graph=graph)
+        seconds = partial(oracle_seconds, limit=scale.seconds(10))
+        ours = [seconds([form], "auto", "auto") for form in forms]
+        theirs = [min(seconds([form], "mip", name) for name in solvers) for form in forms]
+        ratios = np.divide(theirs, ours)
+        row(graph, players, 1e3 * mean(ours), 1e3 * mean(theirs), np.median(ratios), ratios.min())
+
+
 def choice(scale: Scale) -> None:
     """milliseconds per call of every installed oracle, each cut off at the time limit"""
     solvers = [name for name in SOLVERS if is_installed(name)]
@@ -100,4 +156,4 @@ def workers(scale: Scale) -> None:
 
 
 if __name__ == "__main__":
-    main([paper, quantecon, choice, workers], __doc__)
+    main([paper, quantecon, gambit, sparse, choice, workers], __doc__)

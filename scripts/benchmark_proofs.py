@@ -55,6 +55,12 @@ def players(scale: Scale) -> None:
     prove(cells, scale.seeds(1), "optimistic", scale.seconds(120), 1e-4)
 
 
+def hardest(scale: Scale) -> None:
+    """the three hardest cells of that table that the paper closes"""
+    cells = [("normal_form", 6, 4), ("polymatrix", 5, 10), ("polymatrix", 6, 7)]
+    prove(cells, scale.seeds(1), "optimistic", scale.seconds(300), 1e-4, scale.jobs(2))
+
+
 def pessimistic(scale: Scale) -> None:
     """pessimistic proofs to 0.1%"""
     cells = [("polymatrix", 3, 5), ("polymatrix", 3, 7), ("polymatrix", 4, 5)]
@@ -113,6 +119,7 @@ if __name__ == "__main__":
             formulation,
             large,
             players,
+            hardest,
             pure_leader,
             pessimistic,
             pessimistic_large,

@@ -5,6 +5,10 @@ from functools import partial
 
 import lfen
 from lfen.blackbox.search import STAGES
+from lfen.blackbox.seeds import safest
+from lfen.core.deadline import Deadline
+from lfen.games.scaling import scaled_form
+from lfen.oracles.choice import guarantee
 from scripts.harness import KINDS, Scale, games, header, main, mean, row
 
 CASES = [(kind, 3, actions) for actions in (10, 15, 20) for kind in KINDS]
@@ -56,17 +60,32 @@ def ablation(scale: Scale) -> None:
 
 def large(scale: Scale) -> None:
     """what is proven where the worst equilibrium may be out of reach"""
-    header("game", "actions", "value", "upper bound", "guarantee only", "longest run, s")
-    for kind in KINDS:
-        for actions in (30, 50):
-            batch = games(kind, actions, scale.seeds(1))
-            results = [lfen.solve(g, time_limit=scale.seconds(30), n_jobs=2) for g in batch]
-            row(
-                *(kind, actions, mean(r.value for r in results)),
-                mean(r.upper_bound for r in results),
-                f"{sum(r.guarantee_only for r in results)} of {len(results)}",
-                max(r.seconds for r in results),
-            )
+    header(
+        "game",
+        "players",
+        "actions",
+        "value",
+        "maximin's guarantee",
+        "upper bound",
+        "guarantee only",
+    )
+    cells = [("normal_form", *shape) for shape in ((3, 30), (3, 50), (5, 10))]
+    for kind, players, actions in [*cells, ("polymatrix", 3, 50)]:
+        batch = games(kind, actions, scale.seeds(3), players)
+        solve = partial(lfen.solve, time_limit=scale.seconds(60), n_jobs=scale.jobs(2))
+        results = [solve(game) for game in batch]
+        row(
+            *(kind, players, actions, mean(r.value for r in results)),
+            mean(map(maximin_guarantee, batch)),
+            mean(r.upper_bound for r in results),
+            f"{sum(r.guarantee_only for r in results)} of {len(results)}",
+        )
+
+
+def maximin_guarantee(game: lfen.Game) -> float:
+    """Return the worst correlated equilibrium at the maximin commitment, where a search starts."""
+    form = scaled_form(game)
+    return float(form.unscaled(guarantee(form.at(safest(form)), Deadline.after(10))))
 
 
 if __name__ == "__main__":

@@ -64,9 +64,14 @@ def row(*cells: object) -> None:
     print(f"| {' | '.join(texts)} |", flush=True)
 
 
-def games(kind: str, actions: int, seeds: Iterable[int], players: int = 3) -> list[lfen.Game]:
+def games(
+    kind: str, actions: int, seeds: Iterable[int], players: int = 3, **options: str
+) -> list[lfen.Game]:
     """Return a generated game for each seed."""
-    return [lfen.generate(kind, players=players, actions=actions, seed=seed) for seed in seeds]
+    return [
+        lfen.generate(kind, players=players, actions=actions, seed=seed, **options)
+        for seed in seeds
+    ]
 
 
 def mean(values: Iterable[float | None]) -> float:

@@ -17,7 +17,8 @@ from lfen.core.tableau import Indices
 from lfen.games.form import Form, Reply
 from lfen.games.model import Array
 
-STARTS, STEPS = 60, 25
+# Equilibria multiply about as outcomes do, so small games need few starts.
+FEWEST_STARTS, MOST_STARTS, OUTCOMES_PER_START, STEPS = 3, 60, 3, 25
 # The weight of regrets against probabilities, and the most that a step moves a probability.
 WEIGHT, STRIDE = 1.5, 0.5
 CONVERGED = 1e-12
@@ -70,7 +71,8 @@ def _run(batch: Form, action: int, starts: Array, level: float) -> tuple[float, 
 @lru_cache(maxsize=4)
 def _starts(sizes: tuple[int, ...]) -> Array:
     """Return the same starts every time."""
-    starts = np.random.default_rng(0).exponential(size=(STARTS, sum(sizes))) ** 4
+    count = min(MOST_STARTS, FEWEST_STARTS + math.prod(sizes) // OUTCOMES_PER_START)
+    starts = np.random.default_rng(0).exponential(size=(count, sum(sizes))) ** 4
     return starts / np.add.reduceat(starts, np.cumsum((0, *sizes[:-1])), axis=1).repeat(sizes, 1)
 
 

@@ -16,10 +16,10 @@ from lfen.core.correlated.region import Region
 from lfen.core.correlated.relaxation import Relaxation, Relaxed
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
+from lfen.core.jit import kernel
 from lfen.core.verdict import Number
 from lfen.games.form import Reply
 from lfen.games.model import Array
-from lfen.games.rational import floats
 
 # Split on a support while the regret that it removes is this large beside the correlation that a
 # split on a probability removes. In a polymatrix game the supports settle nearly everything.
@@ -88,17 +88,15 @@ def split(
     if relaxed.joint is None:
         return []
     payoffs = outcomes.exact_payoffs if region.rational else outcomes.payoffs
+    measure = _faults.py_func if region.rational else _faults
     waste, tangle = np.zeros((2, form.spans[-1].stop))
     for f in form.followers:
-        matrix, span, played = relaxed.joint[f], form.spans[f], relaxed.profile[f]
-        contexts = matrix.sum(axis=0)
-        regrets = (matrix * payoffs[f]).sum() - payoffs[f] @ contexts
-        waste[span] = floats(regrets * played) / min(1.0, 20 * form.units.grains[f])
-        tangle[span] = np.abs(matrix - played[:, None] * contexts).sum(axis=1)
+        span, grain = form.spans[f], min(1.0, 20 * form.units.grains[f])
+        measure(relaxed.joint[f], relaxed.profile[f], payoffs[f], grain, waste[span], tangle[span])
     waste[region.best] = 0.0
-    if tangle.max() <= (0.0 if region.rational else UNCORRELATED):
+    if (tangled := tangle.max()) <= (0.0 if region.rational else UNCORRELATED):
         return []
-    if waste.max() > SUPPORT_FIRST[relaxation.pairwise] * tangle.max():
+    if waste.max() > SUPPORT_FIRST[relaxation.pairwise] * tangled:
         action = int(waste.argmax())
         return [region.at_most(action, 0.0), region.preferring(action)]
     action = int(tangle.argmax())
@@ -112,3 +110,22 @@ def split(
     if not low < level < high:
         return []
     return [region.at_most(action, level), region.at_least(action, level)]
+
+
+@kernel
+def _faults(
+    joint: Array, played: Array, payoffs: Array, grain: float, waste: Array, tangle: Array
+) -> None:
+    """Write each action's regret times its probability, and how far it is from independent."""
+    actions, zero = len(played), 0 * played[0]
+    contexts, earned = joint[0].copy(), zero
+    for a in range(actions):
+        for k in range(len(contexts)):
+            contexts[k] += joint[a, k] if a else zero
+            earned += joint[a, k] * payoffs[a, k]
+    for a in range(actions):
+        regret, apart = earned, zero
+        for k in range(len(contexts)):
+            regret -= payoffs[a, k] * contexts[k]
+            apart += abs(joint[a, k] - played[a] * contexts[k])
+        waste[a], tangle[a] = float(regret * played[a]) / grain, float(apart)

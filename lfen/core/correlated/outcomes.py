@@ -56,6 +56,7 @@ class Outcomes:
         self.marginals = np.concatenate([np.zeros((0, 4), int), *rows])
         self.layout, self._segments = np.array(layout), np.array(segments)
         self._members = np.concatenate([own.ravel() for own in self.columns])
+        self._blocks: dict[tuple[int, int], Indices] = {}  # the rows of one bound or cut
         self._flat = np.concatenate([own.ravel() for own in self.payoffs])
 
     def _by_player(self, tables: list[np.ndarray]) -> list[list[np.ndarray]]:
@@ -83,27 +84,19 @@ class Outcomes:
 
     def every_row(self, region: Region) -> Indices:
         """Return all the rows of a region. Only a small game has few enough."""
-        bounded = [(LOWER, a) for a in (region.low > 0).nonzero()[0].tolist()]
-        bounded += [(UPPER, a) for a in (region.high % 1 > 0).nonzero()[0].tolist()]
-        heads = [
-            (kind, p := self.form.owners[a], a - self.layout[p, SPAN], 0) for kind, a in bounded
-        ]
-        heads += [(CUT, 0, i, 0) for i in range(len(self.form.limits) + len(region.cuts))]
-        if not heads:
-            return self._incentives
-        rows = np.array(heads)
-        counts = self.layout[rows[:, 1], CONTEXTS]
-        rows = rows.repeat(counts, axis=0)
-        rows[:, 3] = np.arange(len(rows)) - (counts.cumsum() - counts).repeat(counts)
-        return np.concatenate([self._incentives, rows])
+        heads = [(LOWER, a) for a in region.low.nonzero()[0].tolist()]
+        heads += [(UPPER, a) for a in (region.high % 1).nonzero()[0].tolist()]
+        heads += [(CUT, i) for i in range(len(self.form.limits) + len(region.cuts))]
+        for kind, i in (head for head in heads if head not in self._blocks):
+            player = 0 if kind == CUT else self.form.owners[i]
+            contexts = np.arange(self.layout[player, CONTEXTS])
+            own = np.full(len(contexts), i - self.layout[player, SPAN])
+            self._blocks[kind, i] = rows_of(kind, player, own, contexts)
+        return np.concatenate([self._incentives, *map(self._blocks.__getitem__, heads)])
 
     def allowed(self, region: Region) -> np.ndarray:
         """Return which outcomes can have a positive probability."""
-        allowed = np.ones(self.size, bool)
-        for action in (region.high == 0).nonzero()[0].tolist():
-            player = self.form.owners[action]
-            allowed[self.columns[player][action - self.layout[player, SPAN]]] = False
-        return allowed
+        return _allowed(self.layout, self._members, region.high, np.ones(self.size, bool))
 
     def program(self, region: Region, rows: Indices, wanted: np.ndarray) -> Program:
         """Return the LP with these rows, over the ``wanted`` outcomes."""
@@ -196,6 +189,16 @@ def _entries(
                 count += 1
         starts[r + 1] = count
     return starts, indices[:count], pairs[:count], senses
+
+
+@kernel
+def _allowed(layout: Indices, members: Indices, high: Array, allowed: np.ndarray) -> np.ndarray:
+    for player in range(len(layout)):
+        offset, width = layout[player, OFFSET], layout[player, CONTEXTS]
+        for a in range(layout[player, ACTIONS]):
+            for k in range(width if high[layout[player, SPAN] + a] == 0.0 else 0):
+                allowed[members[offset + a * width + k]] = False
+    return allowed
 
 
 @kernel

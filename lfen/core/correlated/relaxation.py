@@ -18,9 +18,10 @@ from lfen.core.correlated.generation import Generation
 from lfen.core.correlated.outcomes import FIRST_TERM, Outcomes
 from lfen.core.correlated.region import Region
 from lfen.core.deadline import Deadline
+from lfen.core.jit import kernel
 from lfen.core.tolerances import stretched
 from lfen.core.verdict import NO_CUTOFF, Number
-from lfen.games.form import Form, distribution
+from lfen.games.form import Form
 from lfen.games.model import Array
 from lfen.games.rational import ZERO, fraction
 
@@ -121,9 +122,24 @@ class Relaxation:
         if probabilities is None:
             return Relaxed(bound, start=start)
         joint = [probabilities[own] for own in self.outcomes.columns]
-        widths = self.outcomes.layout[:, FIRST_TERM]
-        profile = (m[:, :width].sum(axis=1) for m, width in zip(joint, widths, strict=True))
-        return Relaxed(bound, joint, tuple(map(distribution, profile)), start)
+        widths = self.outcomes.layout[:, FIRST_TERM].tolist()
+        marginal = _marginal.py_func if probabilities.dtype == object else _marginal
+        return Relaxed(bound, joint, tuple(map(marginal, joint, widths)), start)
+
+
+@kernel
+def _marginal(joint: Array, width: int) -> Array:
+    """Return the distribution of the rows, from their first columns."""
+    shares, zero = joint[:, 0].copy(), 0 * joint[0, 0]
+    total = zero
+    for a in range(len(shares)):
+        for k in range(1, width):
+            shares[a] += joint[a, k]
+        shares[a] = max(shares[a], zero)
+        total += shares[a]
+    for a in range(len(shares)):
+        shares[a] /= total
+    return shares
 
 
 def root_bound(form: Form, deadline: Deadline, cutoff: Number = NO_CUTOFF) -> Number:
