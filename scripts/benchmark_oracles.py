@@ -39,9 +39,15 @@ def induced_games(
 
 
 def oracle_seconds(forms: list[Form], name: str, solver: str, limit: float) -> float:
-    """Return the mean time of a pessimistic call. One that is cut off counts as long as it took."""
-    oracle = choose_oracle(forms[0], name, solver, pure_followers=False)
-    oracle(forms[0], True, Deadline.after(1.0))  # starts the solver's process
+    """Return the mean time of a pessimistic call, or inf if the solver cannot take the model.
+
+    A call that is cut off counts as long as it took.
+    """
+    try:
+        oracle = choose_oracle(forms[0], name, solver, pure_followers=False)
+        oracle(forms[0], True, Deadline.after(1.0))  # starts the solver's process
+    except lfen.LfenError:
+        return np.inf
 
     def call(form: Form) -> None:
         oracle(form, True, Deadline.after(limit))
@@ -135,12 +141,8 @@ def choice(scale: Scale) -> None:
     header("game", "actions", "auto", "enumeration", "spatial", *solvers, "auto / best other")
     for kind in KINDS:
         for actions in (5, 10, 15, 20):
-            forms, times = induced_games(kind, actions, scale.seeds(3)), []
-            for name, solver in oracles:
-                try:
-                    times.append(1e3 * oracle_seconds(forms, name, solver, scale.seconds(2)))
-                except lfen.LfenError:  # the solver cannot take this model
-                    times.append(np.inf)
+            forms = induced_games(kind, actions, scale.seeds(3))
+            times = [1e3 * oracle_seconds(forms, *oracle, scale.seconds(2)) for oracle in oracles]
             cells = (seconds if seconds < np.inf else "-" for seconds in times)
             row(kind, actions, *cells, times[0] / min(times[1:]))
 
