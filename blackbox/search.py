@@ -42,7 +42,7 @@ RBFOPT_AFTER = 5
 LARGE = {False: 25_000, True: 8_000}
 # While the search is idle and a proof closes this much of the gap in a turn, its share grows.
 GAINING, GAINING_SHARE = 0.02, 0.8
-# It grows less if the gap is merely small.
+# It grows less if the gap is merely small, or if a turn closes this much beside a busy search.
 NEAR, NEAR_SHARE = 0.1, 0.5
 # With max_evaluations, a proof's share is counted in steps, so that runs repeat exactly.
 STEPS_PER_ROUND = 400
@@ -179,7 +179,9 @@ class Search:
         gaining = bound - incumbent.bound > GAINING * gap
         if self.idle and (gaining or gap < NEAR):
             return max(usual, min(2 * share, GAINING_SHARE if gaining else NEAR_SHARE))
-        hopeless = gap > 2 * NEAR and not gaining and usual < NEAR_SHARE
+        if bound - incumbent.bound > NEAR * gap:
+            return max(usual, min(2 * share, NEAR_SHARE))
+        hopeless = gap > 2 * NEAR and not gaining and usual < NEAR_SHARE and self.rounds > 1
         return max(share / 2, usual / 8 if hopeless else usual)
 
     def _raise_guarantee(self) -> None:

@@ -62,22 +62,28 @@ def hardest(scale: Scale) -> None:
 
 
 def pessimistic(scale: Scale) -> None:
-    """pessimistic proofs to 0.1%"""
+    """pessimistic proofs to 0.1%, in a minute"""
     cells = [("polymatrix", 3, 5), ("polymatrix", 3, 7), ("polymatrix", 4, 5)]
-    cells += [("normal_form", *shape) for shape in ((3, 3), (3, 5), (4, 2), (4, 3))]
+    cells += [("normal_form", 3, 3), ("normal_form", 3, 5)]
     prove(cells, scale.seeds(10), "pessimistic", scale.seconds(60), 1e-3, scale.jobs(2))
 
 
 def pessimistic_large(scale: Scale) -> None:
-    """pessimistic proofs to 0.1% at 10 and 15 actions"""
-    cells = [("normal_form", 3, 10), ("polymatrix", 3, 15)]
+    """pessimistic proofs to 0.1%, in two minutes"""
+    cells = [("normal_form", 4, 2), ("normal_form", 4, 3), ("polymatrix", 3, 15)]
     prove(cells, scale.seeds(10), "pessimistic", scale.seconds(120), 1e-3, scale.jobs(2))
+
+
+def pessimistic_gap(scale: Scale) -> None:
+    """the gap that is left in normal form with 10 actions"""
+    cells = [("normal_form", 3, 10)]
+    prove(cells, scale.seeds(5), "pessimistic", scale.seconds(120), 1e-3, scale.jobs(2))
 
 
 def workers(scale: Scale) -> None:
     """seconds of optimistic proofs with one worker and with two"""
     header("game", "players", "actions", "n_jobs=1", "n_jobs=2", "ratio", "both closed")
-    for kind, players, actions in [("polymatrix", 6, 7), ("polymatrix", 5, 9)]:
+    for kind, players, actions in [("polymatrix", 5, 9), ("normal_form", 5, 5)]:
         for game in games(kind, actions, scale.seeds(1), players):
             solve = partial(lfen.solve, game, "optimistic", time_limit=scale.seconds(300))
             one, two = solve(n_jobs=1), solve(n_jobs=2)
@@ -123,6 +129,7 @@ if __name__ == "__main__":
             pure_leader,
             pessimistic,
             pessimistic_large,
+            pessimistic_gap,
             workers,
         ],
         __doc__,

@@ -83,7 +83,13 @@ def dense_program(
 
 @kernel
 def solve_program(
-    program: Program, noise: float, cutoff: float, point: Array, prices: Array, basis: np.ndarray
+    program: Program,
+    noise: float,
+    cutoff: float,
+    point: Array,
+    prices: Array,
+    basis: np.ndarray,
+    most_work: int,
 ) -> tuple[float, bool]:
     """Return a proven bound, and whether ``point`` was filled with a solution.
 
@@ -112,7 +118,7 @@ def solve_program(
         broken, sign = _most_broken(program, by_column, basic[FIRST_ROW:height], x, worst, levels)
         work += height * width + count + program.starts[count] * height // width
         solved = row == 0 and broken < 0
-        if solved or -table[COST, 0] < cutoff - 1e-9 or height == room or work > MOST_WORK:
+        if solved or -table[COST, 0] < cutoff - 1e-9 or height == room or work > most_work:
             break
         if broken >= 0:
             row, height = height, height + 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lfen.core.dual_simplex import Program, dense_program, solve_program
+from lfen.core.dual_simplex import MOST_WORK, Program, dense_program, solve_program
 from lfen.games.form import EPSILON, distribution
 from lfen.games.model import Array
 
@@ -38,15 +38,19 @@ def solve(
 
 
 def solve_sparse(
-    program: Program, noise: float, cutoff: float = -np.inf, basis: np.ndarray | None = None
+    program: Program,
+    noise: float,
+    cutoff: float = -np.inf,
+    basis: np.ndarray | None = None,
+    most_work: int = MOST_WORK,
 ) -> Solution:
     """Solve a program, or stop without a point once its bound is at most ``cutoff``.
 
-    A ``basis`` is started from, and overwritten with the last.
+    A ``basis`` is started from, and overwritten with the last. ``most_work`` counts operations.
     """
     point, prices = np.zeros(len(program.objective)), np.zeros(len(program.senses))
     basis = np.zeros(len(point) + 1 + len(prices), bool) if basis is None else basis
-    bound, solved = solve_program(program, float(noise), cutoff, point, prices, basis)
+    bound, solved = solve_program(program, float(noise), cutoff, point, prices, basis, most_work)
     return Solution(bound, point if solved else None, prices)
 
 

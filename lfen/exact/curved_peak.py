@@ -9,12 +9,11 @@ from lfen.core import lp
 from lfen.core.deadline import Deadline
 from lfen.core.tolerances import PIVOT
 from lfen.exact.cells import Cap
+from lfen.exact.curves import FEW
 from lfen.exact.pieces import Peak, Piece
 from lfen.exact.products import Products
 from lfen.exact.rows import Row
 
-# The most leader actions at which products are tried.
-MOST_ACTIONS = 6
 # A piece that was halved down to this width needs products of a higher degree.
 NARROW = 0.01
 # Products that cannot all exceed this may only touch. Those with a price above the second are then
@@ -27,7 +26,7 @@ def curved_peak(piece: Piece, straight: Peak, limited: bool, deadline: Deadline)
 
     Unless the leader is ``limited``, commitments on any one hyperplane do not count.
     """
-    if piece.size > MOST_ACTIONS:
+    if piece.size > FEW:
         return straight
     facets = _facets(piece)
     strict = [*(piece.strict[k] or not limited for k in facets), not limited]

@@ -10,8 +10,9 @@ import numpy as np
 from lfen.games.form import EPSILON
 from lfen.games.model import Array
 
-# Entries of a polynomial's tensor.
-MOST_ENTRIES = 120_000
+# Entries of a polynomial's tensor. In more than a few variables, factoring one takes far longer and
+# its cuts are weak.
+MOST_ENTRIES, FEW, MOST_WITH_MORE = 120_000, 6, 2_500
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Curve:
 
 def fits(size: int, degree: int) -> bool:
     """Return whether polynomials of this degree in this many probabilities can be handled."""
-    return size**degree <= MOST_ENTRIES and degree <= 12
+    return size**degree <= (MOST_ENTRIES if size <= FEW else MOST_WITH_MORE) and degree <= 12
 
 
 def cuts(curve: Curve, low: Array, high: Array) -> list[Array] | None:

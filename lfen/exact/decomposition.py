@@ -6,7 +6,7 @@ So whatever the prices, the sum of the followers' own optima is a bound. Subgrad
 
 import numpy as np
 
-from lfen.core.dual_simplex import Program, dense_program, solve_program
+from lfen.core.dual_simplex import MOST_WORK, Program, dense_program, solve_program
 from lfen.core.jit import kernel
 from lfen.core.tableau import Indices
 from lfen.exact.bisection_kernel import Replies
@@ -131,7 +131,9 @@ def _best_reply(
         basis = np.zeros(m + 1 + len(rows), np.bool_)
         program = Program(caps[0].copy(), groups, a, b, c, d, senses)
         noise = 2 * replies.noise + EPSILON * size
-        bound, found = solve_program(program, noise, -np.inf, point, np.zeros(len(rows)), basis)
+        bound, found = solve_program(
+            program, noise, -np.inf, point, np.zeros(len(rows)), basis, MOST_WORK
+        )
         values[reply], leading = min(bound, most + noise), found
         for r in range(first, stop):
             leading = leading and not (solved[r - first] and values[r] > values[reply])

@@ -25,7 +25,7 @@ STAGE = "optimistic bound"
 # since it closes most small games alone.
 OPTIMISTIC_SHARE, HEAD_START = 0.3, 10
 # Against types or attackers the two optima mostly coincide, and in a network the optimistic one is
-# far cheaper.
+# far cheaper. In any game, this is also its share while the bound is its own.
 MAIN_SHARE = 0.85
 
 
@@ -98,7 +98,8 @@ class Portfolio:
             return False
         if self.evaluator.left < math.inf:
             return own.search.nodes < rival.search.nodes
-        return own.seconds < self.share * (own.seconds + rival.seconds)
+        share = MAIN_SHARE if self.hopeful.bound <= self.incumbent.bound else self.share
+        return own.seconds < share * (own.seconds + rival.seconds)
 
     def _hopeful(self) -> bool:
         return not self.optimistic.finished and self.hopeful.cutoff() < self.incumbent.bound

@@ -126,3 +126,17 @@ def test_a_huge_penalty_hides_no_gap(mode):
     result = lfen.solve(lfen.NormalFormGame(payoffs, leader=0), mode, "exact", time_limit=30)
     assert (result.status, result.notes) == ("optimal", ())
     assert best <= result.upper_bound <= result.value + 1e-3
+
+
+def test_the_optimistic_optimum_soon_bounds_the_pessimistic_one():
+    game = lfen.generate("covariant", actions=10, seed=3)
+    best = lfen.solve(game, "optimistic")
+    correlated = lfen.solve(game, method="rbfopt", max_evaluations=1).upper_bound
+    assert best.upper_bound < 0.99 * correlated
+
+    def stop(step):
+        if step.upper_bound <= best.upper_bound * (1 + 1e-4):
+            raise KeyboardInterrupt
+
+    with pytest.raises(lfen.Interrupted):
+        lfen.solve(game, time_limit=60, progress=stop)

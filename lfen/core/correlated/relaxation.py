@@ -8,6 +8,7 @@ simplex, a large one to HiGHS, and one that doubles cannot settle to rational ar
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,8 @@ MOST_JOINT_OUTCOMES = 130_000
 # Columns times follower actions, up to which the compiled simplex beats HiGHS's warm starts, and
 # up to which rational arithmetic is worth a try where nothing else can work.
 MOST_COMPILED, MOST_RATIONAL = 25_000, 25_000
+# With fewer columns the compiled simplex fails only on rounding, where HiGHS would do no better.
+FEWEST_FOR_HIGHS = 150
 
 
 def can_relax(form: Form) -> bool:
@@ -65,13 +68,13 @@ class Relaxation:
         size = self.outcomes.size * (sum(form.sizes[1:]) + len(form.limits))
         self.can_be_rational = size <= MOST_RATIONAL / (1 if stretched(form) else 4)
         self.whole = Region.whole(form, stretched(form) and self.can_be_rational)
-        self._generation = Generation(self.outcomes) if size > MOST_COMPILED else None
+        # A ``start`` of the compiled simplex stays valid when cuts are dropped.
+        self.compiled = size <= MOST_COMPILED
         self._root: Relaxed | None = None
 
-    @property
-    def compiled(self) -> bool:
-        """Whether a ``start`` stays valid when cuts are dropped."""
-        return self._generation is None
+    @cached_property
+    def _generation(self) -> Generation:
+        return Generation(self.outcomes)
 
     def solve(
         self,
@@ -89,12 +92,17 @@ class Relaxation:
             if self._root.joint is not None:
                 return self._root
             start = self._root.start
-        if self._generation is not None:
+        if self.compiled:
+            bound, found, start = solve_compiled(self.outcomes, region, float(cutoff), start)
+            if found is None and bound > cutoff and self.outcomes.size > FEWEST_FOR_HIGHS:
+                other, found, _ = self._generation.solve(
+                    region, deadline, float(cutoff), None, most_rows
+                )
+                bound = min(bound, other)
+        else:
             bound, found, start = self._generation.solve(
                 region, deadline, float(cutoff), start, most_rows
             )
-        else:
-            bound, found, start = solve_compiled(self.outcomes, region, float(cutoff), start)
         relaxed = self._relaxed(min(bound, 1.0), found, start)
         if region.rational and bound > cutoff:
             relaxed = self._exactly(region, deadline, relaxed)
