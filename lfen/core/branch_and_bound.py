@@ -11,8 +11,8 @@ from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.verdict import Number
 
-# Open nodes take some kilobytes each.
-MOST_OPEN = 150_000
+# Open nodes take some kilobytes each. Those in bundles are counted in bytes.
+MOST_OPEN, MOST_BYTES = 150_000, 1_000_000_000
 BUNDLE = 32
 
 
@@ -87,6 +87,7 @@ class BranchAndBound:
         self.nodes = 0
         self._order = itertools.count()
         self._open: list[tuple[Number, int, Node]] = []
+        self._bytes = 0
         self._closed: Number = -math.inf  # the highest bound among pruned nodes
         self._stuck: Number = -math.inf  # and among nodes that no split could lower
         self._roots = problem.roots() if frontier is None else iter(())
@@ -97,15 +98,15 @@ class BranchAndBound:
     @property
     def finished(self) -> bool:
         """Whether more work cannot help. Nodes below a stuck one may hold better answers."""
-        settled = self.incumbent.settled
-        return settled or self._top() <= self._closed or len(self._open) > MOST_OPEN
+        full = len(self._open) > MOST_OPEN or self._bytes > MOST_BYTES
+        return full or self.incumbent.settled or self._top() <= self._closed
 
     def step(self, deadline: Deadline) -> None:
         """Bound the most promising node, look for answers in it, and split it if need be."""
         if self._next_root and self.at_root:
             node, self._next_root = self._next_root, next(self._roots, None)
         else:
-            node = heapq.heappop(self._open)[-1]
+            node = self._pop()
         if isinstance(node.state, Bundle):
             self.receive(Frontier(pickle.loads(node.state.nodes)))
             return
@@ -133,7 +134,7 @@ class BranchAndBound:
 
     def give(self, count: int) -> list[Node]:
         """Hand over the most promising open nodes. What is left of them must be received again."""
-        return [heapq.heappop(self._open)[-1] for _ in range(min(count, len(self._open)))]
+        return [self._pop() for _ in range(min(count, len(self._open)))]
 
     def receive(self, frontier: Frontier) -> None:
         """Take over what another search left."""
@@ -172,9 +173,19 @@ class BranchAndBound:
     def _push(self, node: Node) -> None:
         if node.bound > self.problem.cutoff():
             heapq.heappush(self._open, (-node.bound, -next(self._order), node))
+            self._bytes += _packed(node)
         else:
             self._closed = max(self._closed, node.bound)
+
+    def _pop(self) -> Node:
+        node = heapq.heappop(self._open)[-1]
+        self._bytes -= _packed(node)
+        return node
 
     def _top(self) -> Number:
         waiting = self._next_root.bound if self._next_root else -math.inf
         return max(waiting, self._open[0][-1].bound) if self._open else waiting
+
+
+def _packed(node: Node) -> int:
+    return len(node.state.nodes) if isinstance(node.state, Bundle) else 0

@@ -85,6 +85,8 @@ def _serve(main: int, folder: str) -> None:
     """Leave Ctrl-C to the main process, and end with that process even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     tempfile.tempdir = folder
+    # loky takes a proof's open nodes for a leak, and would replace the worker with a warning.
+    loky.process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize
 
     def watch() -> None:
         with contextlib.suppress(psutil.NoSuchProcess):

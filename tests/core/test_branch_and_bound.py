@@ -3,7 +3,7 @@
 import numpy as np
 
 import lfen
-from lfen.core.branch_and_bound import BranchAndBound, Node
+from lfen.core.branch_and_bound import BranchAndBound, Frontier, Node
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.core.verdict import Verdict
@@ -88,3 +88,16 @@ def test_a_node_that_runs_out_of_time_is_kept():
     while not search.finished:
         search.step(LATER)
     assert (tree.incumbent.value, tree.incumbent.bound) == (0.6, 0.6)
+
+
+def test_bundles_that_outgrow_memory_end_the_search_with_a_true_bound(monkeypatch):
+    tree = Tree((1.0, [(0.9 - k / 1000, 0.5) for k in range(100)]))
+    search = BranchAndBound(tree, tree.incumbent)
+    search.step(LATER)
+    search.receive(search.frontier())
+    assert not search.finished
+    monkeypatch.setattr("lfen.core.branch_and_bound.MOST_BYTES", 100)
+    assert (search.finished, tree.incumbent.bound) == (True, 0.9)
+    search.give(search.open)
+    search.receive(Frontier([Node(0.9, 0.5)]))
+    assert not search.finished
