@@ -56,7 +56,8 @@ def solve_formulation(
             answer = polish(form, *answer, not pure_leader) or answer
             proving = Deadline(deadline.at + GRACE)
             offer_equilibrium(incumbent, *answer, stage, proving, movable=not pure_leader)
-        bounds.append(bound)
+        if bound > -USUAL_FEASIBILITY:  # an equilibrium exists, so no true bound is lower
+            bounds.append(bound)
 
     feasibility = min(max(incumbent.gap / BELOW_GAP, FEASIBILITY), USUAL_FEASIBILITY)
     problem = Problem(

@@ -117,7 +117,7 @@ def _highs(model: pyo.Model, request: Request) -> Outcome:
             values = event.data_out.mip_solution
             for variable in model.probability.values():
                 variable.set_value(values[columns[id(variable)]], skip_validation=True)
-            tell(Outcome(event.data_out.mip_dual_bound, found=True))
+            tell(Outcome(_bound(event.data_out.mip_dual_bound), found=True))
 
         solver._solver_model.cbMipImprovingSolution.subscribe(improved)
     options = {
@@ -135,7 +135,7 @@ class _Scip(ScipDirect):
     request: Request
 
     def _create_solver_model(self, model: pyo.Model, config: Any) -> Any:
-        from pyscipopt import SCIP_EVENTTYPE
+        from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE
 
         created = super()._create_solver_model(model, config)
         config.time_limit = min(config.time_limit, self.request.deadline.left())
@@ -147,7 +147,9 @@ class _Scip(ScipDirect):
                     for variable in model.probability.values():
                         value = scip.getSolVal(best, self._pyomo_var_to_solver_var_map[variable])
                         variable.set_value(value, skip_validation=True)
-                tell(Outcome(-math.inf if found else scip.getDualbound(), found))
+                # Until it has begun to solve, SCIP's bound may be anything.
+                bounded = not found and scip.getStage() == SCIP_STAGE.SOLVING
+                tell(Outcome(_bound(scip.getDualbound()) if bounded else -math.inf, found))
 
             events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED]
             self._solver_model.attachEventHandlerCallback(improved, events)

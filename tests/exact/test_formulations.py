@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from installed import require
 
+import lfen
 from lfen.core.deadline import Deadline
 from lfen.core.incumbent import Incumbent
 from lfen.exact.formulations import is_nonlinear, solve_formulation
@@ -101,3 +102,14 @@ def test_a_size_limit_is_explained(solver):
         assert "size-limited edition" in str(error)
     else:
         pytest.skip("no size limit was met")
+
+
+def test_an_impossible_bound_from_a_solver_is_ignored(monkeypatch):
+    def run(job, arguments, deadline, report):
+        report((-1e20, None))
+
+    monkeypatch.setattr("lfen.exact.formulations.run_isolated", run)
+    game = lfen.generate("normal_form", actions=4)
+    result = lfen.solve(game, "optimistic", "formulation_3")
+    assert result.upper_bound == pytest.approx(game.payoffs[game.leader].max())
+    assert not any("cut off" in note for note in result.notes)
