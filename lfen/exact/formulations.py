@@ -1,5 +1,6 @@
 """The paper's formulations I, II and III of the optimistic problem, solved globally."""
 
+import math
 from dataclasses import dataclass
 
 from lfen.core.certify import offer_equilibrium
@@ -56,7 +57,7 @@ def solve_formulation(
             answer = polish(form, *answer, not pure_leader) or answer
             proving = Deadline(deadline.at + GRACE)
             offer_equilibrium(incumbent, *answer, stage, proving, movable=not pure_leader)
-        if bound > -USUAL_FEASIBILITY:  # an equilibrium exists, so no true bound is lower
+        if -USUAL_FEASIBILITY < bound < math.inf:  # some equilibrium pays 0 or more
             bounds.append(bound)
 
     feasibility = min(max(incumbent.gap / BELOW_GAP, FEASIBILITY), USUAL_FEASIBILITY)
@@ -70,7 +71,7 @@ def solve_formulation(
         *_gaps(incumbent),
     )
     run_isolated("lfen.exact.formulation_models:solve", (problem,), deadline, keep)
-    return min(bounds)
+    return min(bounds[-1], 1.0)  # a solver may take back an early bound
 
 
 def _gaps(incumbent: Incumbent) -> tuple[float, float, float]:

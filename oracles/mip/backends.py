@@ -147,8 +147,9 @@ class _Scip(ScipDirect):
                     for variable in model.probability.values():
                         value = scip.getSolVal(best, self._pyomo_var_to_solver_var_map[variable])
                         variable.set_value(value, skip_validation=True)
-                # Until it has begun to solve, SCIP's bound may be anything.
+                # Until it has solved an LP, SCIP's bound may be anything.
                 bounded = not found and scip.getStage() == SCIP_STAGE.SOLVING
+                bounded = bounded and scip.getNLPIterations() > 0
                 tell(Outcome(_bound(scip.getDualbound()) if bounded else -math.inf, found))
 
             events = [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED]

@@ -104,9 +104,11 @@ def test_a_size_limit_is_explained(solver):
         pytest.skip("no size limit was met")
 
 
-def test_an_impossible_bound_from_a_solver_is_ignored(monkeypatch):
+@pytest.mark.parametrize("bounds", [[-1e20], [0.04, 4000.0, 1.0]])
+def test_a_bound_that_is_impossible_or_taken_back_is_ignored(monkeypatch, bounds):
     def run(job, arguments, deadline, report):
-        report((-1e20, None))
+        for bound in bounds:
+            report((bound, None))
 
     monkeypatch.setattr("lfen.exact.formulations.run_isolated", run)
     game = lfen.generate("normal_form", actions=4)
