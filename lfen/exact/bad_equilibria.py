@@ -11,7 +11,7 @@ from lfen.core.enclosure import enclose
 from lfen.core.feasible import allowed
 from lfen.core.tolerances import TIE
 from lfen.core.verdict import Number, plus
-from lfen.exact.cells import Cap, Cell, PolymatrixCells, pure_cell
+from lfen.exact.cells import Cap, Cell, PolymatrixCells, pure_cell, support_key
 from lfen.exact.curved_cells import CurvedCells
 from lfen.exact.inner_cells import inner_rows
 from lfen.exact.pieces import Piece
@@ -81,10 +81,10 @@ class BadEquilibria:
         if self.form.pairwise:
             return self._polymatrix_cells(point, reply, deadline)
         exact, level = allowed(self.form, point, deadline), self.incumbent.cutoff(0.8)
-        turn = next(k for k in itertools.count() if (support(reply), k) not in piece.cells)
+        turn = next(k for k in itertools.count() if (support_key(reply), k) not in piece.cells)
         rows = inner_rows(self.form, point, reply, level) if piece.size > 3 else None
         inner = rows and Cell(
-            (support(reply), turn), [*rows.lasting, *rows.paying], Cap.flat(piece.size, level)
+            (support_key(reply), turn), [*rows.lasting, *rows.paying], Cap.flat(piece.size, level)
         )
         room = min((row.near @ floats(point) for row in inner.rows), default=1.0) if inner else 0.0
         if turn < piece.size - 3 and room > ROOMY:
@@ -139,8 +139,3 @@ def cleaned(reply: Reply) -> Reply:
 def is_mixed(reply: Reply) -> bool:
     """Return whether any follower plays more than one action."""
     return bool(np.count_nonzero(np.concatenate(reply)) > len(reply))
-
-
-def support(reply: Reply) -> bytes:
-    """Return a key for the actions that are played."""
-    return (np.concatenate(reply) > 0).tobytes()

@@ -57,6 +57,11 @@ def pure_cell(form: Form, profile: Profile) -> Cell:
     return Cell(tuple(profile), cutting(rows), Cap.of(pays))
 
 
+def support_key(reply: Reply) -> bytes:
+    """Return a key for the actions that are played."""
+    return (np.concatenate(reply) > 0).tobytes()
+
+
 def by_regret(form: Form, commitment: Array, reply: Reply) -> np.ndarray:
     """Return the followers' actions with the played ones first, and the rest by rising regret."""
     regrets = action_regrets(form, (floats(commitment), *reply))[form.sizes[0] :]
@@ -89,7 +94,7 @@ class PolymatrixCells:
 
     def __call__(self, commitment: Array, reply: Reply, deadline: Deadline) -> Cell:
         """Return the cell of the basis that a reply suggests."""
-        key = (np.concatenate(reply) > 0).tobytes()
+        key = support_key(reply)
         if key in self._known:
             return self._known[key]
         form, m = self.form, self.m

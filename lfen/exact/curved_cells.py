@@ -17,7 +17,7 @@ from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx
 
 from lfen.core.deadline import Deadline
 from lfen.core.verdict import Number
-from lfen.exact.cells import Cap, Cell, by_regret
+from lfen.exact.cells import Cap, Cell, by_regret, support_key
 from lfen.exact.curves import Curve, fits
 from lfen.exact.rows import Row, integers
 from lfen.games.form import Form, Reply
@@ -72,7 +72,7 @@ class CurvedCells:
             return None
         if level != self._level:
             self._level, self._known = level, {}
-        known = self._known.setdefault((np.concatenate(reply) > 0).tobytes(), [])
+        known = self._known.setdefault(support_key(reply), [])
         for cell in known:
             if _well_inside(cell, floats(commitment)):
                 return cell

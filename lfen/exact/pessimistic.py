@@ -23,8 +23,8 @@ from lfen.core.correlated.relaxation import Relaxation, Relaxed
 from lfen.core.deadline import Deadline
 from lfen.core.tolerances import stretched
 from lfen.core.verdict import Number
-from lfen.exact.bad_equilibria import STAGE, BadEquilibria, cleaned, is_mixed, support
-from lfen.exact.cells import Cap, Cell
+from lfen.exact.bad_equilibria import STAGE, BadEquilibria, cleaned, is_mixed
+from lfen.exact.cells import Cap, Cell, support_key
 from lfen.exact.curved_peak import curved_peak
 from lfen.exact.pieces import Peak, Piece
 from lfen.exact.points import generic_points, inner_point, meets_curves
@@ -148,7 +148,7 @@ class WorstEquilibrium:
             regions = split(self.relaxation, part.region, correlated)
         for point in self._points(piece, relaxed, unexplained, deadline):
             for reply in self.bad.at(piece, point, node.bound, deadline):
-                if piece.rational or support(reply) not in tried:
+                if piece.rational or support_key(reply) not in tried:
                     curved = is_mixed(reply) and not self.form.pairwise
                     small = curved and self.bad.is_small(piece, deadline)
                     if small and (cap := self.bad.lasting(piece, reply, deadline)):
@@ -164,7 +164,7 @@ class WorstEquilibrium:
                         return _capped(part, cap)
                     # Another commitment may give a cell where this one lay on a chance tie.
                     if curved and (cell or sum(np.count_nonzero(x) > 1 for x in reply) > 2):
-                        tried.add(support(reply))
+                        tried.add(support_key(reply))
                 unexplained.append(point)
             if node.bound <= self.cutoff():
                 return [part]
