@@ -53,6 +53,11 @@ class _KernelCache(FunctionCache):
         digest = hashlib.sha256(json.dumps(parts, default=sorted).encode()).hexdigest()
         return (*super()._index_key(sig, codegen), digest)
 
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Two processes that save at once can leave the code for other types under a key."""
+        found = super().load_overload(sig, target_context)
+        return found if found is not None and found.signature.args == tuple(sig) else None
+
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(OSError):  # a full disk costs only the next run's time
             super().save_overload(sig, data)

@@ -28,15 +28,15 @@ def run(tmp_path):
     """Call the kernel in a new process. Return its value and its number of cache hits."""
     for name, source in SOURCES.items():
         (tmp_path / name).write_text(source)
-    script = "from whole import whole; print(whole(10), len(whole.stats.cache_hits))"
     inherited = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
 
-    def call(**changes):
+    def call(x=10, **changes):
+        script = f"from whole import whole; print(whole({x}), len(whole.stats.cache_hits))"
         environment = inherited | {"PYTHONPATH": os.pathsep.join(sys.path)} | changes
         out = subprocess.check_output(
             [sys.executable, "-B", "-c", script], cwd=tmp_path, env=environment
         )
-        return tuple(map(int, out.split()))
+        return tuple(map(float, out.split()))
 
     return call
 
@@ -52,3 +52,10 @@ def test_the_cache_serves_until_a_constant_or_a_callee_changes(run, tmp_path):
 def test_kernels_run_where_no_folder_is_writable(run, tmp_path):
     (blocked := tmp_path / "__pycache__").touch()  # a file stops even root
     assert run(HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == (11, 0)
+
+
+def test_code_that_was_saved_under_the_key_of_other_types_is_not_run(run, tmp_path):
+    assert [run(10), run(0.5)] == [(11, 0), (1.5, 0)]
+    integers, doubles = sorted(tmp_path.glob("__pycache__/*.nbc"))
+    doubles.write_bytes(integers.read_bytes())
+    assert [run(0.5), run(0.5)] == [(1.5, 0), (1.5, 1)]
