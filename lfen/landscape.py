@@ -20,7 +20,7 @@ from lfen.games.rational import Exact, floats, vector, written
 from lfen.games.scaling import scaled_form
 from lfen.games.structure import as_polymatrix
 from lfen.oracles.choice import choose_oracle
-from lfen.oracles.warmup import warm_up
+from lfen.oracles.warmup import warm_up_for
 
 # Steps along an edge of the triangle. Each grid holds the last.
 GRIDS = (4, 8, 16, 32, 64)
@@ -58,10 +58,10 @@ class Landscape:
     """Evaluates commitments in both modes. Its methods raise TimeoutError if too few fit."""
 
     def __init__(self, game: Game, result: Answer, seconds: float) -> None:
-        warm_up()
-        self.result, self.deadline = result, Deadline.after(seconds)
         pairwise = as_polymatrix(game) if isinstance(game, NormalFormGame) else None
         self.form = scaled_form(pairwise or game)
+        warm_up_for(self.form)
+        self.result, self.deadline = result, Deadline.after(seconds)
         if 2 * COARSEST * least_seconds(self.form) > seconds:
             raise TimeoutError
         self._call_seconds, self._both_modes = seconds / COARSEST, True

@@ -27,9 +27,9 @@ from lfen.exact.parallel import Tree
 from lfen.exact.portfolio import Portfolio, optimistic_first
 from lfen.exact.pure_profiles import PureProfiles
 from lfen.games.form import Form
-from lfen.oracles import sparse
 from lfen.oracles.evaluator import Evaluator
 from lfen.oracles.mip.solvers import choose_solver
+from lfen.oracles.warmup import warm_up_for
 
 # The most of the time that the first upper bound may take.
 FIRST_BOUND_SHARE = 0.15
@@ -86,8 +86,7 @@ def load_kernels(case: Case) -> None:
     prepare(case.pessimistic and not case.pure_followers and can_track(form))
     if can_bisect(form):
         warm_up_kernel()
-    if sparse.suits(form) and not form.independent:
-        sparse.warm_up_kernels()
+    warm_up_for(form)
 
 
 def blackbox(evaluator: Evaluator, case: Case, options: SearchOptions) -> None:

@@ -66,9 +66,13 @@ class Heuristics:
         cutoff = self.incumbent.value - ASCENT
         reply = screen(self.form.at(commitment), False, False, cutoff, deadline, work).reply
         if reply is not None:
-            self._offer((commitment, reply), deadline)
-            if len(commitment) > 1:
-                self.ascend((commitment, *reply), deadline)
+            self.try_equilibrium((commitment, *reply), deadline)
+
+    def try_equilibrium(self, profile: tuple[Array, ...], deadline: Deadline) -> None:
+        """Offer an approximate equilibrium, and ascend from it."""
+        self._offer((profile[0], profile[1:]), deadline)
+        if len(profile[0]) > 1:
+            self.ascend(profile, deadline)
 
     def _rationally(self, profile: tuple[Array, ...], deadline: Deadline) -> None:
         """Doubles cannot be trusted here, so solve on the supports, and ask the oracle at δ."""

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from lfen.core.branch_and_bound import BranchAndBound
+from lfen.core.branch_and_bound import BranchAndBound, Problem
 from lfen.core.correlated.branching import BestEquilibrium
 from lfen.core.correlated.relaxation import Relaxation
 from lfen.core.deadline import Deadline
@@ -12,6 +12,7 @@ from lfen.core.verdict import BOUNDED, COMMITTED, RATIONAL, opposite
 from lfen.games.form import Form
 from lfen.oracles.contract import Goal, Minimum, Oracle
 from lfen.oracles.heuristics import Heuristics
+from lfen.oracles.subdivision import Subdivision, can_subdivide
 
 
 @dataclass(frozen=True)
@@ -23,15 +24,17 @@ class SpatialOracle(Oracle):
 
     def minimise(self, induced: Form, goal: Goal, deadline: Deadline) -> Minimum:
         incumbent = Incumbent(induced.opposed(), gap=0.0)
-        heuristics, relaxation = Heuristics(incumbent), Relaxation(incumbent.form)
-        if self.rational:
-            relaxation.whole = replace(relaxation.whole, rational=True)
-        problem, incumbent.floor = (
-            BestEquilibrium(incumbent, relaxation, heuristics),
-            opposite(goal.useless),
-        )
-        tree, enough = BranchAndBound(problem, incumbent), opposite(goal.enough)
-        heuristics.try_commitment(COMMITTED, deadline)
+        incumbent.floor, enough = opposite(goal.useless), opposite(goal.enough)
+        heuristics = Heuristics(incumbent)
+        if can_subdivide(induced) and not self.rational:
+            problem: Problem = Subdivision(heuristics, enough)
+        else:
+            relaxation = Relaxation(incumbent.form)
+            if self.rational:
+                relaxation.whole = replace(relaxation.whole, rational=True)
+            problem = BestEquilibrium(incumbent, relaxation, heuristics)
+            heuristics.try_commitment(COMMITTED, deadline)
+        tree = BranchAndBound(problem, incumbent)
         while not (tree.finished or deadline.passed() or incumbent.proven >= enough):
             tree.step(deadline)
         # An equilibrium exists, so there is no bound of -inf.

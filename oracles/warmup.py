@@ -1,4 +1,4 @@
-"""Has Numba compile or load every kernel before a run's clock and its workers depend on them."""
+"""Has Numba compile or load the kernels before a run's clock and its workers depend on them."""
 
 from functools import cache
 
@@ -9,8 +9,10 @@ from lfen.core.correlated.relaxation import Relaxation
 from lfen.core.deadline import Deadline
 from lfen.core.lp import maximise
 from lfen.core.verdict import NO_CUTOFF
+from lfen.games.form import Form
 from lfen.games.model import NormalFormGame, PolymatrixGame
 from lfen.games.scaling import scaled_form
+from lfen.oracles import sparse, subdivision
 from lfen.oracles.enumeration import EnumerationOracle
 from lfen.oracles.screen import bad_reply
 
@@ -29,3 +31,12 @@ def warm_up() -> None:
     maximise(np.eye(2), np.eye(2))
     for induced in (two, three, scaled_form(PolymatrixGame(chain, leader=0))):
         bad_reply(induced, NO_CUTOFF, later)
+
+
+def warm_up_for(form: Form) -> None:
+    """Do the same for the kernels that this game needs besides."""
+    warm_up()
+    if subdivision.may_subdivide(form):
+        subdivision.warm_up_kernel()
+    if sparse.suits(form) and not form.independent:
+        sparse.warm_up_kernels()

@@ -23,6 +23,7 @@ from lfen.games.rational import floats
 from lfen.oracles.evaluator import Evaluator
 from lfen.oracles.heuristics import Heuristics
 from lfen.oracles.screen import MOST_WORK
+from lfen.oracles.subdivision import Subdivision, can_subdivide
 
 # With mixed followers the pure profiles only give the tree a good start.
 SEEDING_SECONDS, SEARCHED = 4.0, 3000
@@ -39,6 +40,8 @@ def best_equilibrium(
         return Network(evaluator)
     timed = evaluator.left == float("inf")  # else a run must repeat exactly
     heuristics = Sampling(incumbent, seed) if timed else Heuristics(incumbent)
+    if can_subdivide(incumbent.form):
+        return Subdivision(heuristics)
     return BestEquilibrium(incumbent, relaxation or Relaxation(incumbent.form), heuristics)
 
 

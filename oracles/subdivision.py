@@ -1,0 +1,124 @@
+"""The best equilibrium of three or more followers, by subdividing their strategies into cells.
+
+A node is searched by compiled code for a moment, and its children are the cells that were
+left open. A cell that doubles cannot settle goes on as a region of ``BestEquilibrium``.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lfen.core.branch_and_bound import Node
+from lfen.core.correlated.branching import BestEquilibrium
+from lfen.core.correlated.relaxation import MOST_JOINT_OUTCOMES, Relaxation
+from lfen.core.deadline import Deadline
+from lfen.core.incumbent import Incumbent
+from lfen.core.tolerances import stretched
+from lfen.core.verdict import Number
+from lfen.games.form import Form, distribution
+from lfen.games.model import Array, NormalFormGame
+from lfen.games.scaling import scaled_form
+from lfen.oracles.heuristics import ASCENT, Heuristics
+from lfen.oracles.kernels.cell_lp import room_for, row_count
+from lfen.oracles.kernels.cells import BOUND, NOTES, STUCK, region_around, tables_for, whole_cell
+from lfen.oracles.kernels.newton import work_for
+from lfen.oracles.kernels.subdivision import search
+
+# The LP's inverse is dense. With more rows, HiGHS is faster.
+MOST_ROWS = 400
+# Operations of one search, which take under a millisecond. Longer ones dive into poor cells.
+EFFORT = 1_000_000
+# Split on a support while the regret that it removes is this large beside the correlation that a
+# split of an edge removes, in normal form and in a polymatrix game.
+SUPPORT_FIRST = {False: 0.5, True: 0.04}
+
+
+class Searched(NamedTuple):
+    """What ``search`` returns."""
+
+    cells: Array
+    pruned: float
+    value: float
+    profiles: Array
+
+
+def can_subdivide(form: Form) -> bool:
+    """Return whether cells suit the game."""
+    fits = row_count(form.sizes) <= MOST_ROWS and math.prod(form.sizes) <= MOST_JOINT_OUTCOMES
+    return fits and may_subdivide(form) and not (form.limited or stretched(form))
+
+
+@cache
+def warm_up_kernel() -> None:
+    """Have Numba compile or load the kernel, which games with two followers do not need."""
+    form = scaled_form(NormalFormGame(np.ones((4, 1, 1, 1, 1)), leader=0))
+    Subdivision(Heuristics(Incumbent(form, 0.0))).bound(Node(1.0, whole_cell(form)), Deadline(0))
+
+
+def may_subdivide(form: Form) -> bool:
+    """Return whether cells may suit the game at a commitment, or once it is pruned or tempered."""
+    small = not form.pairwise or math.prod(form.sizes[1:]) <= MOST_JOINT_OUTCOMES
+    return small and len(form.sizes) > 3 and not form.independent
+
+
+class Subdivision:
+    """A ``Problem``. The search may end once an equilibrium pays ``enough``."""
+
+    stage = BestEquilibrium.stage
+
+    def __init__(self, heuristics: Heuristics, enough: Number = math.inf) -> None:
+        self.incumbent, self.form, self.heuristics = (
+            heuristics.incumbent,
+            heuristics.form,
+            heuristics,
+        )
+        joined = self.form.joined()
+        self._room = tables_for(joined), room_for(joined.sizes), work_for(joined)
+        self._enough = float(enough)
+
+    @cached_property
+    def _regions(self) -> BestEquilibrium:
+        return BestEquilibrium(self.incumbent, Relaxation(self.form), self.heuristics)
+
+    def roots(self) -> Iterator[Node]:
+        yield Node(1.0, whole_cell(self.form))
+
+    def cutoff(self) -> Number:
+        return max(self.incumbent.floor, self.incumbent.cutoff())
+
+    def bound(self, node: Node, deadline: Deadline) -> tuple[Node, Any]:
+        if not isinstance(node.state, np.ndarray):
+            return self._regions.bound(node, deadline)
+        cutoff = math.nextafter(float(self.cutoff()), -math.inf)
+        levels = (cutoff, 0.8 * self.incumbent.tolerance, self._enough)
+        first = SUPPORT_FIRST[self.form.pairwise]
+        found = Searched(*search(*self._room, node.state, levels, first, EFFORT))
+        bound = found.cells[:, BOUND, NOTES].max(initial=found.pruned)
+        return Node(min(node.bound, float(bound)), node.state), found
+
+    def heuristic(self, relaxed: Any, deadline: Deadline) -> None:
+        if not isinstance(relaxed, Searched):
+            self._regions.heuristic(relaxed, deadline)
+            return
+        mixing, (equilibrium, closest) = self.form.sizes[0] > 1, relaxed.profiles
+        if relaxed.value > self.incumbent.value - ASCENT * mixing:
+            self.heuristics.try_equilibrium(self._profile(equilibrium), deadline)
+        if closest.any() and (mixing or relaxed.cells[:, STUCK, NOTES].any()):
+            self.heuristics(self._profile(closest), deadline)
+
+    def branch(self, node: Node, relaxed: Any, deadline: Deadline) -> list[Node] | None:
+        if not isinstance(relaxed, Searched):
+            return self._regions.branch(node, relaxed, deadline)
+        return [Node(relaxed.pruned, None), *map(self._node, relaxed.cells)]
+
+    def _node(self, cell: Array) -> Node:
+        bound = float(cell[BOUND, NOTES])
+        if cell[STUCK, NOTES] and bound > self.cutoff():
+            return Node(bound, (region_around(self.form, cell), None))
+        return Node(bound, cell.copy())
+
+    def _profile(self, weights: Array) -> tuple[Array, ...]:
+        return tuple(distribution(weights[span]) for span in self.form.spans)
