@@ -4,6 +4,7 @@ A node is searched by compiled code for a moment, and its children are the cells
 left open. A cell that doubles cannot settle goes on as a region of ``BestEquilibrium``.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
 from functools import cache, cached_property
@@ -34,6 +35,8 @@ EFFORT = 1_000_000
 # Split on a support while the regret that it removes is this large beside the correlation that a
 # split of an edge removes, in normal form and in a polymatrix game.
 SUPPORT_FIRST = {False: 0.5, True: 0.04}
+# Newton's method is poor at ties, so the slower heuristics follow one search in so many.
+POLISH_EVERY = 4
 
 
 class Searched(NamedTuple):
@@ -77,7 +80,7 @@ class Subdivision:
         )
         joined = self.form.joined()
         self._room = tables_for(joined), room_for(joined.sizes), work_for(joined)
-        self._enough = float(enough)
+        self._enough, self._searches = float(enough), itertools.count(1)
 
     @cached_property
     def _regions(self) -> BestEquilibrium:
@@ -106,7 +109,8 @@ class Subdivision:
         mixing, (equilibrium, closest) = self.form.sizes[0] > 1, relaxed.profiles
         if relaxed.value > self.incumbent.value - ASCENT * mixing:
             self.heuristics.try_equilibrium(self._profile(equilibrium), deadline)
-        if closest.any() and (mixing or relaxed.cells[:, STUCK, NOTES].any()):
+        due = next(self._searches) % POLISH_EVERY == 0
+        if closest.any() and (mixing or due or relaxed.cells[:, STUCK, NOTES].any()):
             self.heuristics(self._profile(closest), deadline)
 
     def branch(self, node: Node, relaxed: Any, deadline: Deadline) -> list[Node] | None:

@@ -40,6 +40,8 @@ def enclose(form: Form, reply: Reply) -> Enclosure | None:
     A polymatrix game must have one leader action.
     """
     played = np.concatenate(reply) > 0
+    if played.sum() == len(reply) and (strict := _strict(form, reply)):
+        return strict
     edge = np.zeros(len(played), bool)
     for _ in range(EDGE_ROUNDS):
         supports = (played | edge).nonzero()[0]
@@ -52,6 +54,19 @@ def enclose(form: Form, reply: Reply) -> Enclosure | None:
             return found
         edge[found] = True
     return None
+
+
+def _strict(form: Form, reply: Reply) -> Enclosure | None:
+    """Prove a pure equilibrium from which every deviation clearly loses, which needs no box."""
+    if form.sizes[0] > 1 or len(form.terms) > 1 or form.terms[0].payoffs.dtype == object:
+        return None
+    payoffs, noise = form.terms[0].payoffs[:, 0], 4 * form.units.noise
+    actions = [int(strategy.argmax()) for strategy in reply]
+    for f, action in enumerate(actions):
+        earned = payoffs[1 + f, *actions[:f], :, *actions[f + 1 :]].tolist()
+        if earned.pop(action) <= max(earned, default=-1.0) + noise:
+            return None
+    return Enclosure(payoffs[0, *actions] - noise, payoffs[0, *actions] + noise)
 
 
 class _Expansion:
@@ -68,7 +83,7 @@ class _Expansion:
         self.main = np.array(
             [s.start - m + x.argmax() for s, x in zip(form.spans[1:], reply, strict=True)]
         )
-        self.free = np.setdiff1d(supports, self.main)
+        self.free = supports[self.main[self.owner[supports] - 1] != supports]
         self.centre = np.concatenate(reply)
         if self.exact and self.centre.dtype != object:
             self.centre = dyadic(self.centre)
@@ -98,15 +113,17 @@ class _Expansion:
             bases.append(basis)
         shape = [len(basis) for basis in bases]
         table = np.zeros((len(self.centre) + 1, m, *shape), self.centre.dtype)
+        turn = (0, *range(2, len(form.sizes)), 1)
         for player, payoffs in enumerate(form.terms[0].payoffs):
             for f, basis in enumerate(bases, 1):  # each product moves its axis to the end
-                payoffs = np.moveaxis(payoffs, 1, -1)
+                payoffs = payoffs.transpose(turn)
                 payoffs = payoffs if f == player else payoffs @ basis.T
             if player == 0:
                 table[-1] = payoffs
             else:
                 rows = slice(form.spans[player].start - m, form.spans[player].stop - m)
-                np.moveaxis(table[rows], 1 + player, 0)[0] = np.moveaxis(payoffs, player, 0)
+                own_first = (player, *range(player), *range(player + 1, len(form.sizes)))
+                table[rows, *[slice(None)] * player, 0] = payoffs.transpose(own_first)
         strides = np.cumprod([1, *shape[:0:-1]])[::-1]
         linear = [
             k * stride for size, stride in zip(shape, strides, strict=True) for k in range(1, size)
@@ -148,7 +165,7 @@ class _Expansion:
         spare = self.centre.copy()
         spare[self.free] -= radii
         np.subtract.at(spare, self.main[self.owner[self.free] - 1], radii + noise)
-        dependent = np.setdiff1d(self.free[inner], equations)
+        dependent = self.free[np.delete(inner, rows)]
         if (
             (low[dependent] < 0).any()
             or (high[dependent] > 0).any()
