@@ -1,12 +1,13 @@
 """The search's objective function: a screen first, the oracle last."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from lfen.core.profiles import can_list
 from lfen.core.tolerances import TIE
-from lfen.games.form import Reply
+from lfen.games.form import Form, Reply
 from lfen.games.model import Array
 from lfen.oracles.cached import CachedOracle, Exhausted
 from lfen.oracles.enumeration import can_walk
@@ -29,8 +30,15 @@ SMALLEST_BATCH, LARGEST_BATCH = 20, 2000
 REFINABLE, CHEAP_ACTIONS = 0.1, 24
 
 HINTS = 40
+# Two followers with this many actions each have dozens of equilibria.
+CROWDED = 14
 
 NOTHING = Estimate(-math.inf, None, False)
+
+
+def crowded(form: Form) -> bool:
+    """Return whether two followers have so many actions that most commitments are alike."""
+    return len(form.sizes) == 3 and min(form.sizes[1:]) >= CROWDED and not form.independent
 
 
 class Objective:
@@ -49,6 +57,7 @@ class Objective:
             fitting, BATCH_OUTCOMES // self.form.sizes[0], BATCH_WORK // self.form.entries
         )
         self.batch = max(SMALLEST_BATCH, min(fitting, LARGEST_BATCH))
+        self.crowded = self.can_batch and not self.pure_followers and crowded(self.form)
         self._met: dict[bytes, Reply] = {}
         self._effort, self._screens = 0.0, 0
         self._unproven: tuple[float, Array] | None = None
@@ -65,10 +74,15 @@ class Objective:
         actions = sum(self.form.sizes[1:]) / (1.5 if self.form.pairwise else 1)
         return self.floor - REFINABLE * min(1.0, 0.5 ** ((actions - CHEAP_ACTIONS) / 7))
 
+    @cached_property
+    def mean(self) -> float:
+        """The leader's mean payoff."""
+        return sum(float(t.payoffs[0].mean()) for t in self.form.terms if t.scope[0] == 0)
+
     def screen_batch(self, commitments: Array, level: float) -> Array:
         """Return the worst equilibrium that a batch screen finds at each commitment."""
         self._check()
-        self._spend(BATCH_EFFORT[self.reliable])
+        self._spend(BATCH_EFFORT[self.reliable] * min(1.0, 2 * len(commitments) / self.batch))
         return screen_batch(self.form, commitments, level, self.pure_followers, self.deadline)
 
     def screen(self, commitment: Array, cutoff: float) -> Estimate:

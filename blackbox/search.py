@@ -15,7 +15,7 @@ import numpy as np
 
 from lfen.blackbox import stages
 from lfen.blackbox.guarantee import can_climb, climb_guarantee
-from lfen.blackbox.objective import Objective
+from lfen.blackbox.objective import Objective, crowded
 from lfen.blackbox.schedule import Schedule
 from lfen.blackbox.seeds import Anchor, best_anchors, safest, seed_points
 from lfen.blackbox.tracking import Tracking, can_track, warm_up_kernel
@@ -31,6 +31,7 @@ from lfen.oracles.warmup import warm_up
 STAGES = ("seeds", "sampling", "refinement", "rbfopt", "guarantee")
 # The stages' first shares of the tasks, while the oracle can find the worst equilibrium.
 PRIORS = {"sampling": 6, "refinement": 1, "rbfopt": 1}
+CROWDED_PRIORS = {"sampling": 14, "refinement": 2, "rbfopt": 1}
 TRACKING_PRIORS = {"sampling": 14, "refinement": 5, "rbfopt": 1}
 # The most of the time that the first oracle call may take, and the climbs of a guarantee.
 FIRST_SHARE, CLIMBING_SHARE = 0.1, 0.2
@@ -83,7 +84,8 @@ class Search:
         mixed = query.pessimistic and not query.pure_followers and form.sizes[0] > 1
         self.can_climb = mixed and "guarantee" in options.stages and can_climb(form)
         self.can_track = mixed and can_track(form)
-        priors = TRACKING_PRIORS if self.can_track else PRIORS
+        priors = CROWDED_PRIORS if mixed and crowded(form) else PRIORS
+        priors = TRACKING_PRIORS if self.can_track else priors
         priors = {name: share for name, share in priors.items() if name in options.stages}
         self.schedule = Schedule(priors if form.sizes[0] > 1 else {})
         self.tracking: Tracking | None = None

@@ -23,6 +23,9 @@ Rng = np.random.Generator
 AIM = 0.75
 SCREENS = (2, 10, 20)
 GENERATIONS, PARENTS = 6, 20
+# Where equilibria are many, this share of the batches hunts for a value so far above the mean.
+HUNTING, ABOVE_MEAN = 0.93, (0.07, 0.15)
+HUNTERS, HUNT_GENERATIONS, HUNT_PARENTS, HUNT_SCREENS = 100, 5, 5, 3
 # The share of the batches that mix corners of a pure profile's region, how many corners, and how
 # far below the best value that region reaches.
 ANCHORED, CORNERS, LEEWAY = 0.55, 20, 0.04
@@ -68,45 +71,73 @@ def sample(anchors: Sequence[Profile], refine: bool, objective: Objective, rng: 
     """
     while True:
         level, points = -math.inf, None
+        if objective.crowded and rng.random() < HUNTING:
+            _hunt(anchors, refine, objective, rng)
+            continue
         if objective.can_batch:
             low = max(0.0, objective.bar)
             level = low + (max(objective.floor, AIM) - low) * rng.random() ** 2
             if anchors and rng.random() < ANCHORED:
                 level = max(level, objective.floor - LEEWAY * rng.random())
-                points = _anchored_points(
-                    objective, anchors[int(rng.integers(len(anchors)))], level, rng
-                )
+                points = _anchored_points(objective, anchors, level, objective.batch, rng)
         if points is None:
             points = _allowed_points(objective, objective.batch, rng)
         hopes = np.full(len(points), math.inf)
         if objective.can_batch:
-            points, hopes = _breed(objective, points, level, rng)
-        best = None
-        for point, hope in zip(points[: rng.choice(SCREENS)], hopes, strict=False):
-            if hope > level and (seen := objective.evaluate(point, level)).value > level:
-                best, level = (point, seen), seen.value
-        if refine and best:
-            climb(objective, *best, rng)
+            points, hopes = _breed(
+                objective, points, level, rng.integers(GENERATIONS), PARENTS, rng
+            )
+        _try_best(objective, points[: rng.choice(SCREENS)], hopes, level, refine, rng)
 
 
-def _breed(objective: Objective, points: Array, level: float, rng: Rng) -> tuple[Array, Array]:
+def _hunt(anchors: Sequence[Profile], refine: bool, objective: Objective, rng: Rng) -> None:
+    """Breed a small batch towards commitments with few equilibria.
+
+    Most equilibria of a large game mix many actions, and so pay about the mean payoff. The rare
+    commitments that leave none of those lie far apart, so many short searches find more of them
+    than a few long ones, and any one is worth refining.
+    """
+    level = objective.mean + rng.uniform(*ABOVE_MEAN)
+    points = None
+    if anchors and rng.random() < ANCHORED / 2:
+        points = _anchored_points(objective, anchors, objective.floor - LEEWAY, HUNTERS, rng)
+    if points is None:
+        points = _allowed_points(objective, HUNTERS, rng)
+    points, hopes = _breed(objective, points, level, HUNT_GENERATIONS, HUNT_PARENTS, rng)
+    _try_best(objective, points[:HUNT_SCREENS], hopes, level, refine, rng)
+
+
+def _try_best(
+    objective: Objective, points: Array, hopes: Array, level: float, refine: bool, rng: Rng
+) -> None:
+    best = None
+    for point, hope in zip(points, hopes, strict=False):
+        if hope > level and (seen := objective.evaluate(point, level)).value > level:
+            best, level = (point, seen), seen.value
+    if refine and best:
+        climb(objective, *best, rng)
+
+
+def _breed(
+    objective: Objective, points: Array, level: float, generations: int, kept: int, rng: Rng
+) -> tuple[Array, Array]:
     """Evolve a batch under screens. Return it, best first, with the most that each can earn."""
-    generations, reach = rng.integers(GENERATIONS), rng.uniform(0.2, 0.8)
+    reach = rng.uniform(0.2, 0.8)
     while True:
         hopes = objective.screen_batch(points, level)
         order = np.argsort(-np.where(hopes < math.inf, hopes, max(level, 0.0) + TIE), kind="stable")
         if generations == 0:
             return points[order], hopes[order]
         generations -= 1
-        parents = points[order[:PARENTS]]
-        level = max(level, min(hopes[order[:PARENTS]].min(), objective.floor) - TIE)
-        points = before = parents[rng.integers(PARENTS, size=len(points))]
+        parents = points[order[:kept]]
+        level = max(level, min(hopes[order[:kept]].min(), objective.floor) - TIE)
+        points = before = parents[rng.integers(kept, size=len(points))]
         moving = (points > 0) | (rng.random(points.shape) < min(0.2, 10 / points.shape[1]))
         steps = reach * rng.random((len(points), 1)) ** 2 * rng.normal(size=points.shape)
         points = np.maximum(points + moving * steps, 0.0)
         points[~points.any(axis=1)] = parents[0]
         points = retracted(objective.form, points / points.sum(axis=1, keepdims=True), before)
-        points[:PARENTS] = parents
+        points[:kept] = parents
 
 
 def refine_near(centre: Array, objective: Objective, rng: Rng) -> None:
@@ -124,7 +155,9 @@ def refine_near(centre: Array, objective: Objective, rng: Rng) -> None:
 
 def _refine_best(objective: Objective, points: Array, rng: Rng) -> None:
     if objective.can_batch and len(points) > 1:
-        points = _breed(objective, points, max(0.0, objective.bar), rng)[0]
+        points = _breed(
+            objective, points, max(0.0, objective.bar), rng.integers(GENERATIONS), PARENTS, rng
+        )[0]
     bar = objective.bar
     if (seen := objective.screen(points[0], bar)).value > bar:
         climb(objective, points[0], seen, rng)
@@ -156,12 +189,12 @@ def model_face(
 
 
 def _anchored_points(
-    objective: Objective, profile: Profile, level: float, rng: Rng
+    objective: Objective, anchors: Sequence[Profile], level: float, count: int, rng: Rng
 ) -> Array | None:
-    """Mix corners of the region where a pure profile is an equilibrium worth ``level``."""
-    pays, rows = pure_conditions(objective.form, profile)
+    """Mix corners of the region where a random anchor is an equilibrium worth ``level``."""
+    pays, rows = pure_conditions(objective.form, anchors[int(rng.integers(len(anchors)))])
     rows = np.vstack([rows, pays - level, objective.form.limits])
-    return _mixed_corners(objective, rows, objective.batch, rng)
+    return _mixed_corners(objective, rows, count, rng)
 
 
 def _allowed_points(objective: Objective, count: int, rng: Rng) -> Array:
