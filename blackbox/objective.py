@@ -37,8 +37,8 @@ NOTHING = Estimate(-math.inf, None, False)
 
 
 def crowded(form: Form) -> bool:
-    """Return whether two followers have so many actions that most commitments are alike."""
-    return len(form.sizes) == 3 and min(form.sizes[1:]) >= CROWDED and not form.independent
+    """Return whether two normal-form followers have so many actions that few commitments pay."""
+    return len(form.sizes) == 3 and min(form.sizes[1:]) >= CROWDED and not form.pairwise
 
 
 class Objective:
@@ -135,7 +135,8 @@ class Objective:
 
     def _check(self) -> None:
         self.oracle.check()
-        if self._effort >= (EFFORT if self.reliable else 3 * EFFORT) and (
-            self._screens >= FEWEST_SCREENS or not self.reliable
+        plain = self.reliable and not self.crowded
+        if self._effort >= (EFFORT if plain else 3 * EFFORT) and (
+            self._screens >= FEWEST_SCREENS or not plain
         ):
             raise Exhausted

@@ -24,8 +24,10 @@ AIM = 0.75
 SCREENS = (2, 10, 20)
 GENERATIONS, PARENTS = 6, 20
 # Where equilibria are many, this share of the batches hunts for a value so far above the mean.
-HUNTING, ABOVE_MEAN = 0.93, (0.07, 0.15)
-HUNTERS, HUNT_GENERATIONS, HUNT_PARENTS, HUNT_SCREENS = 100, 5, 5, 3
+HUNTING, ABOVE_MEAN = 0.97, (0.06, 0.14)
+HUNTERS, HUNT_GENERATIONS, HUNT_PARENTS, HUNT_SCREENS = 100, 8, 10, 5
+# A hunt starts from mixtures of about so many actions.
+HUNT_ACTIONS = (4, 12)
 # The share of the batches that mix corners of a pure profile's region, how many corners, and how
 # far below the best value that region reaches.
 ANCHORED, CORNERS, LEEWAY = 0.55, 20, 0.04
@@ -98,11 +100,15 @@ def _hunt(anchors: Sequence[Profile], refine: bool, objective: Objective, rng: R
     than a few long ones, and any one is worth refining.
     """
     level = objective.mean + rng.uniform(*ABOVE_MEAN)
-    points = None
+    points, size = None, objective.form.sizes[0]
     if anchors and rng.random() < ANCHORED / 2:
-        points = _anchored_points(objective, anchors, objective.floor - LEEWAY, HUNTERS, rng)
-    if points is None:
+        points = _anchored_points(objective, anchors, level, HUNTERS, rng)
+    if points is None and objective.form.limited:
         points = _allowed_points(objective, HUNTERS, rng)
+    elif points is None:
+        points = rng.dirichlet(np.full(size, rng.uniform(*HUNT_ACTIONS) / size), HUNTERS)
+        points[points < points.max(axis=1, keepdims=True) / 15] = 0.0
+        points /= points.sum(axis=1, keepdims=True)
     points, hopes = _breed(objective, points, level, HUNT_GENERATIONS, HUNT_PARENTS, rng)
     _try_best(objective, points[:HUNT_SCREENS], hopes, level, refine, rng)
 
