@@ -87,7 +87,7 @@ def sample(anchors: Sequence[Profile], refine: bool, objective: Objective, rng: 
         hopes = np.full(len(points), math.inf)
         if objective.can_batch:
             points, hopes = _breed(
-                objective, points, level, rng.integers(GENERATIONS), PARENTS, rng
+                objective, points, level, int(rng.integers(GENERATIONS)), PARENTS, rng
             )
         _try_best(objective, points[: rng.choice(SCREENS)], hopes, level, refine, rng)
 
@@ -162,7 +162,7 @@ def refine_near(centre: Array, objective: Objective, rng: Rng) -> None:
 def _refine_best(objective: Objective, points: Array, rng: Rng) -> None:
     if objective.can_batch and len(points) > 1:
         points = _breed(
-            objective, points, max(0.0, objective.bar), rng.integers(GENERATIONS), PARENTS, rng
+            objective, points, max(0.0, objective.bar), int(rng.integers(GENERATIONS)), PARENTS, rng
         )[0]
     bar = objective.bar
     if (seen := objective.screen(points[0], bar)).value > bar:

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 
 import lfen
 
@@ -51,6 +52,19 @@ def value_and_regret(payoffs, profile):
         earned.append(table @ profile[player])
         regrets.append(table.max() - earned[-1])
     return earned[0], max(regrets[1:])
+
+
+def correlated_value(payoffs):
+    """Return the most that a correlated commitment pays the leader, by SciPy."""
+    rows = []
+    for f in range(1, len(payoffs)):
+        table = np.moveaxis(payoffs[f], f, 0)
+        for told, played in itertools.permutations(range(len(table)), 2):
+            row = np.zeros_like(table)
+            row[told] = table[played] - table[told]
+            rows.append(np.moveaxis(row, 0, f).ravel())
+    ones = [np.ones(payoffs[0].size)]
+    return -linprog(-payoffs[0].ravel(), rows, np.zeros(len(rows)), ones, [1]).fun
 
 
 def grid(size, steps):

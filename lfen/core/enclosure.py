@@ -63,7 +63,8 @@ def _strict(form: Form, reply: Reply) -> Enclosure | None:
     payoffs, noise = form.terms[0].payoffs[:, 0], 4 * form.units.noise
     actions = [int(strategy.argmax()) for strategy in reply]
     for f, action in enumerate(actions):
-        earned = payoffs[1 + f, *actions[:f], :, *actions[f + 1 :]].tolist()
+        line: Any = (1 + f, *actions[:f], slice(None), *actions[f + 1 :])
+        earned = payoffs[line].tolist()
         if earned.pop(action) <= max(earned, default=-1.0) + noise:
             return None
     return Enclosure(payoffs[0, *actions] - noise, payoffs[0, *actions] + noise)
@@ -123,7 +124,8 @@ class _Expansion:
             else:
                 rows = slice(form.spans[player].start - m, form.spans[player].stop - m)
                 own_first = (player, *range(player), *range(player + 1, len(form.sizes)))
-                table[rows, *[slice(None)] * player, 0] = payoffs.transpose(own_first)
+                constant: Any = (rows, *[slice(None)] * player, 0)
+                table[constant] = payoffs.transpose(own_first)
         strides = np.cumprod([1, *shape[:0:-1]])[::-1]
         linear = [
             k * stride for size, stride in zip(shape, strides, strict=True) for k in range(1, size)

@@ -99,10 +99,17 @@ def cuts(curve: Curve, low: Array, high: Array) -> list[Array] | None:
     return rows
 
 
+@lru_cache(maxsize=256)
+def multisets(count: int, degree: int) -> np.ndarray:
+    """Return every choice of some factors, with repeats. Among variables, these are monomials."""
+    picks = list(combinations_with_replacement(range(count), degree))
+    return np.array(picks, int).reshape(len(picks), degree)
+
+
 @lru_cache(maxsize=32)
 def _monomials(size: int, degree: int) -> tuple[np.ndarray, dict[tuple[int, ...], int]]:
     """Return the monomial's number at each place of a tensor, and the number of each exponent."""
-    listed = np.array(list(combinations_with_replacement(range(size), degree)))
+    listed = multisets(size, degree)
     shape, table = (size,) * degree, np.zeros(size**degree, int)
     table[np.ravel_multi_index(tuple(listed.T), shape)] = np.arange(len(listed))
     places = table[np.ravel_multi_index(tuple(np.sort(np.indices(shape), axis=0)), shape)]

@@ -28,7 +28,7 @@ from lfen.exact.cells import Cap, Cell, support_key
 from lfen.exact.curved_peak import curved_peak
 from lfen.exact.pieces import Peak, Piece
 from lfen.exact.points import generic_points, inner_point, meets_curves
-from lfen.games.form import Form
+from lfen.games.form import Form, Reply
 from lfen.games.model import Array
 from lfen.games.rational import floats
 from lfen.oracles.evaluator import Evaluator
@@ -149,22 +149,9 @@ class WorstEquilibrium:
         for point in self._points(piece, relaxed, unexplained, deadline):
             for reply in self.bad.at(piece, point, node.bound, deadline):
                 if piece.rational or support_key(reply) not in tried:
-                    curved = is_mixed(reply) and not self.form.pairwise
-                    small = curved and self.bad.is_small(piece, deadline)
-                    if small and (cap := self.bad.lasting(piece, reply, deadline)):
-                        return _capped(part, cap)
-                    if curved and correlated and correlated.joint is not None:
-                        parts = self._by_best(node, point, correlated, regions, deadline)
-                        if parts is not None:
-                            return parts
-                    cell = self.bad.cell(piece, point, reply, deadline)
-                    if cell is not None and cell.key not in piece.cells:
-                        return self._along(part, cell, deadline)
-                    if curved and not small and (cap := self.bad.lasting(piece, reply, deadline)):
-                        return _capped(part, cap)
-                    # Another commitment may give a cell where this one lay on a chance tie.
-                    if curved and (cell or sum(np.count_nonzero(x) > 1 for x in reply) > 2):
-                        tried.add(support_key(reply))
+                    parts = self._by_reply(node, point, reply, correlated, regions, tried, deadline)
+                    if parts is not None:
+                        return parts
                 unexplained.append(point)
             if node.bound <= self.cutoff():
                 return [part]
@@ -180,6 +167,36 @@ class WorstEquilibrium:
         if pieces is not None:
             return [replace(part, piece=half) for half in pieces]
         return [replace(part, region=region) for region in regions] or None
+
+    def _by_reply(
+        self,
+        node: Node,
+        point: Array,
+        reply: Reply,
+        correlated: Relaxed | None,
+        regions: list[Region],
+        tried: set[bytes],
+        deadline: Deadline,
+    ) -> list[Part] | None:
+        """Cap or split a part by a bad equilibrium. Add it to ``tried`` if it will never do."""
+        part, piece = node.state, node.state.piece
+        curved = is_mixed(reply) and not self.form.pairwise
+        small = curved and self.bad.is_small(piece, deadline)
+        if small and (cap := self.bad.lasting(piece, reply, deadline)):
+            return _capped(part, cap)
+        if curved and correlated and correlated.joint is not None:
+            parts = self._by_best(node, point, correlated, regions, deadline)
+            if parts is not None:
+                return parts
+        cell = self.bad.cell(piece, point, reply, deadline)
+        if cell is not None and cell.key not in piece.cells:
+            return self._along(part, cell, deadline)
+        if curved and not small and (cap := self.bad.lasting(piece, reply, deadline)):
+            return _capped(part, cap)
+        # Another commitment may give a cell where this one lay on a chance tie.
+        if curved and (cell or sum(np.count_nonzero(x) > 1 for x in reply) > 2):
+            tried.add(support_key(reply))
+        return None
 
     def _region(self, part: Part) -> Region:
         assert self.relaxation and part.region

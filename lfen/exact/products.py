@@ -11,13 +11,12 @@ a distribution. Each factor is rounded up, so that it stays true.
 import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import combinations_with_replacement
 from typing import Any
 
 import numpy as np
 from flint import fmpz_mpoly_ctx
 
-from lfen.exact.curves import Curve
+from lfen.exact.curves import Curve, multisets
 from lfen.exact.rows import Row
 from lfen.games.form import EPSILON
 from lfen.games.model import Array
@@ -62,9 +61,9 @@ class Products:
         starts = [(0, np.ones(1)), *((c.degree, self._coefficients(c)) for c in self.curves)]
         blocks, firmness, self._terms = [], [], []
         for number, (degree, start) in enumerate(starts):
-            block, picks = start[None], _picks(count, self.degree - degree)
+            block, picks = start[None], multisets(count, self.degree - degree)
             for k in range(1, self.degree - degree + 1):
-                last = factors[_picks(count, k)[:, -1]]
+                last = factors[multisets(count, k)[:, -1]]
                 block = _times(block[_parents(count, k)], last, degree + k)
             blocks.append(block)
             firmness.append(firm[picks].all(axis=1))
@@ -109,7 +108,7 @@ class Products:
 
     def _coefficients(self, curve: Curve) -> Array:
         tensor, error = curve.bernstein(self.corners)
-        return _scaled((tensor + error)[tuple(_picks(self.size, curve.degree).T)][None])[0]
+        return _scaled((tensor + error)[tuple(multisets(self.size, curve.degree).T)][None])[0]
 
 
 def _entries(factors: int, size: int, degree: int) -> int:
@@ -129,32 +128,25 @@ def _times(polynomials: Array, linear: Array, degree: int) -> Array:
 
 
 @lru_cache(maxsize=256)
-def _picks(count: int, degree: int) -> np.ndarray:
-    """Return every choice of some factors, with repeats. Among variables, these are monomials."""
-    picks = list(combinations_with_replacement(range(count), degree))
-    return np.array(picks, int).reshape(len(picks), degree)
-
-
-@lru_cache(maxsize=256)
 def _parents(count: int, degree: int) -> np.ndarray:
     """Return the number of each choice without its last factor."""
-    return np.arange(len(_picks(count, degree - 1))).repeat(
-        count - _picks(count, degree - 1)[:, -1] if degree > 1 else count
+    return np.arange(len(multisets(count, degree - 1))).repeat(
+        count - multisets(count, degree - 1)[:, -1] if degree > 1 else count
     )
 
 
 @lru_cache(maxsize=64)
 def _shares(size: int, degree: int) -> Array:
     """Return each monomial's exponents, divided by their sum."""
-    return (_picks(size, degree)[:, :, None] == np.arange(size)).mean(axis=1)
+    return (multisets(size, degree)[:, :, None] == np.arange(size)).mean(axis=1)
 
 
 @lru_cache(maxsize=64)
 def _lowered(size: int, degree: int) -> np.ndarray:
     """Return the number of each monomial divided by each variable, or 0 where that is none."""
-    numbers = {tuple(pick): k for k, pick in enumerate(_picks(size, degree - 1).tolist())}
-    table = np.zeros((len(_picks(size, degree)), size), int)
-    for k, pick in enumerate(_picks(size, degree).tolist()):
+    numbers = {tuple(pick): k for k, pick in enumerate(multisets(size, degree - 1).tolist())}
+    table = np.zeros((len(multisets(size, degree)), size), int)
+    for k, pick in enumerate(multisets(size, degree).tolist()):
         for place, variable in enumerate(pick):
             table[k, variable] = numbers[(*pick[:place], *pick[place + 1 :])]
     return table

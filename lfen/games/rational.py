@@ -68,14 +68,14 @@ def small_fraction(number: float, slack: float, coincidence: float = COINCIDENCE
         rest = 1 / (rest - whole)
 
 
-class Reading(dict[float, Any]):
-    """Reads one player's payoffs, each at most once."""
+class Meanings(dict[float, Any]):
+    """The rationals that one player's payoffs stand for, each worked out at most once."""
 
     def __init__(self, typical: float = 0.0) -> None:
         self.typical = typical
 
     def __reduce__(self) -> tuple[type, tuple[float]]:
-        return Reading, (self.typical,)
+        return Meanings, (self.typical,)
 
     def __missing__(self, number: float) -> Any:
         self[number] = written(number, self.typical)
@@ -102,7 +102,7 @@ def exact_strategy(strategy: NDArray[Any]) -> Exact:
     if strategy.dtype == object:
         return strategy
     exact, support = np.full(len(strategy), ZERO), strategy.nonzero()[0]
-    weights = Reading()(strategy[support])
+    weights = Meanings()(strategy[support])
     exact[support] = weights / weights.sum()
     return exact
 

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from lfen.games.form import EPSILON, Form, Picks, Term, Units
 from lfen.games.model import Array, Game
 from lfen.games.polytope import Polytope
-from lfen.games.rational import ONE, ULPS, ZERO, Exact, Reading, floats, fraction, typical_size
+from lfen.games.rational import ONE, ULPS, ZERO, Exact, Meanings, floats, fraction, typical_size
 from lfen.games.sizes import check_size
 
 # Up to the first size, and up to the second if doubles would blur the payoffs by more than
@@ -28,7 +28,7 @@ class _Table(NamedTuple):
     """One player's table as the user gave it, with its axes in the order of its term's scope."""
 
     given: Array
-    reading: Reading
+    reading: Meanings
     polytope: Polytope | None  # if the first axis is the leader's
     shift: Any
     scale: Any
@@ -170,9 +170,9 @@ def _given_tables(game: Game, seats: dict[int, int]) -> list[Tables]:
     return [dict(sorted(tables.items())) for tables in given]
 
 
-def reading_of(matrices: list[Array]) -> Reading:
+def reading_of(matrices: list[Array]) -> Meanings:
     """Return how one player's payoffs are read, given with a row for each of its actions."""
-    return Reading(typical_size(_sample(np.hstack(matrices) if matrices[1:] else matrices[0])))
+    return Meanings(typical_size(_sample(np.hstack(matrices) if matrices[1:] else matrices[0])))
 
 
 def _sample(matrix: Array) -> Array:
@@ -181,7 +181,7 @@ def _sample(matrix: Array) -> Array:
     )
 
 
-def grain_of(matrix: Array, reading: Reading, own: bool) -> float:
+def grain_of(matrix: Array, reading: Meanings, own: bool) -> float:
     """Return a small difference that is not rounding error; inf if there is none.
 
     A follower cares for differences between its ``own`` rows, and the leader for any.

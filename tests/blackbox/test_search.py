@@ -123,3 +123,17 @@ def test_proofs_go_below_the_optimistic_optimum_in_normal_form():
     worst, best = (lfen.solve(game, mode, "exact") for mode in ("pessimistic", "optimistic"))
     assert worst.status == "optimal"
     assert worst.upper_bound < best.value - 5
+
+
+@pytest.mark.parametrize("limited", [False, True])
+def test_hunts_find_a_hidden_commitment_with_one_equilibrium(limited):
+    """Mixing the first three actions evens out chance, and gives each follower a dominant one."""
+    payoffs = np.random.default_rng(0).uniform(0, 100, (3, 6, 15, 15))
+    payoffs[0, :, 0, 0] = 90
+    payoffs[1, :3, 0], payoffs[2, :3, :, 0] = 85, 85
+    payoffs[1, 3:, 0], payoffs[2, 3:, :, 0] = 20, 20
+    game = lfen.NormalFormGame(payoffs, leader=0)
+    game = game.with_limits(lfen.Limit({game.actions[0][0]: 1}, at_most=0.4)) if limited else game
+    options = {"stages": ["sampling"], "bound_share": 0}
+    result = lfen.solve(game, max_evaluations=80, options=options, n_jobs=1)
+    assert result.value == pytest.approx(90)

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference import payoffs_of, random_game, small_games, worst_and_best
-from scipy.optimize import linprog
+from reference import correlated_value, payoffs_of, random_game, small_games, worst_and_best
 
 import lfen
 from lfen.core.cells import cell_of
@@ -23,23 +22,11 @@ from lfen.oracles.spatial import SpatialOracle
 LATER = Deadline.after(3600)
 
 
-def correlated_lp(payoffs):
-    rows = []
-    for f in range(1, len(payoffs)):
-        table = np.moveaxis(payoffs[f], f, 0)
-        for told, played in itertools.permutations(range(len(table)), 2):
-            row = np.zeros_like(table)
-            row[told] = table[played] - table[told]
-            rows.append(np.moveaxis(row, 0, f).ravel())
-    ones = [np.ones(payoffs[0].size)]
-    return -linprog(-payoffs[0].ravel(), rows, np.zeros(len(rows)), ones, [1]).fun
-
-
 @pytest.mark.parametrize("kind", ["normal_form", "polymatrix"])
 @pytest.mark.parametrize("sizes", [(9, 8, 10), (3, 4, 3, 4)])
 def test_relaxation_is_the_correlated_lp(kind, sizes, monkeypatch):
     game = random_game(kind, sizes, 3)
-    form, truth = scaled_form(game), correlated_lp(payoffs_of(game))
+    form, truth = scaled_form(game), correlated_value(payoffs_of(game))
     bound = Relaxation(form).solve(Region.whole(form), LATER).bound
     assert form.unscaled(bound) == pytest.approx(truth, rel=1e-7)
     monkeypatch.setattr("lfen.core.correlated.relaxation.MOST_JOINT_OUTCOMES", 0)

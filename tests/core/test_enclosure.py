@@ -71,3 +71,13 @@ def test_matching_pennies_in_a_polymatrix_game(lead, proven):
     assert (found is not None) == proven
     if proven:
         assert fraction(found.low) <= Fraction(1, 3) <= fraction(found.high) < found.low + 1e-11
+
+
+@pytest.mark.parametrize(("outside", "proven"), [(-1e-3, True), (1e-3, False), (1e-15, False)])
+def test_a_pure_profile_is_proven_only_if_no_deviation_gains(outside, proven):
+    payoffs = np.zeros((4, 1, 2, 2, 2))
+    payoffs[:, 0, 0, 0, 0], payoffs[0, 0, 1, 1, 1] = (0.25, 1, 1, 1), 1
+    payoffs[2, 0, 0, 1, 0] = 1 + outside
+    found = enclose(scaled_form(lfen.NormalFormGame(payoffs, leader=0)), (np.eye(2)[0],) * 3)
+    assert (found is not None) == proven
+    assert not proven or found.low <= 0.25 <= found.high < 0.25 + 1e-12

@@ -16,7 +16,7 @@ from lfen.core.tableau import Indices
 from lfen.games.model import Array
 
 # Operations, which take a twentieth of a second. An LP that stalls for longer is left to HiGHS.
-MOST_WORK = 100_000_000
+STALLED = 100_000_000
 
 
 class Basis(NamedTuple):
@@ -54,7 +54,7 @@ def solve_compiled(
         )
         basis = np.zeros(size + 1 + len(program.senses), bool)
         basis[start.outcomes] = basis[size + 1 : size + 1 + len(start.senses)] = True
-    bound, point, _ = solve_sparse(program, 2 * outcomes.form.units.noise, cutoff, basis, MOST_WORK)
+    bound, point, _ = solve_sparse(program, 2 * outcomes.form.units.noise, cutoff, basis, STALLED)
     if point is None:
         if start is not None and bound > cutoff and bound > -np.inf:
             return solve_compiled(outcomes, region, cutoff, None)

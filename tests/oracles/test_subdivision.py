@@ -1,0 +1,120 @@
+"""Simplices of strategies, against planted equilibria, the enumeration and the tree of regions."""
+
+import itertools
+
+import numpy as np
+import pytest
+from reference import correlated_value, payoffs_of, random_game
+
+import lfen
+from lfen.core.branch_and_bound import Node
+from lfen.core.deadline import Deadline
+from lfen.core.incumbent import Incumbent
+from lfen.games.form import average
+from lfen.games.scaling import scaled_form
+from lfen.oracles.enumeration import EnumerationOracle
+from lfen.oracles.heuristics import Heuristics
+from lfen.oracles.kernels import cells
+from lfen.oracles.spatial import SpatialOracle
+from lfen.oracles.subdivision import Subdivision, can_subdivide
+
+LATER = Deadline.after(3600)
+
+
+def planted(sizes, seed):
+    """Return a random game, shifted so that a random profile is an equilibrium, and the profile."""
+    rng = np.random.default_rng(seed)
+    payoffs = rng.uniform(0, 100, (len(sizes), *sizes))
+    profile = [rng.random(size) * (rng.permutation(size) <= rng.integers(size)) for size in sizes]
+    profile = [strategy / strategy.sum() for strategy in profile]
+    for f in range(1, len(sizes)):
+        shift = -average(payoffs[f], profile, (f,)) - 5 * rng.random(sizes[f]) * (profile[f] == 0)
+        payoffs[f] += shift.reshape([-1 if p == f else 1 for p in range(len(sizes))])
+    return lfen.NormalFormGame(payoffs, leader=0), profile
+
+
+def problem_for(form, floor):
+    incumbent = Incumbent(form, 0.0)
+    incumbent.floor = floor
+    return Subdivision(Heuristics(incumbent))
+
+
+def holds(form, cell, profile):
+    for span, strategy in zip(form.spans, profile, strict=True):
+        count = int(cell[span.start, cells.COUNT])
+        vertices = cell[span][:count, cells.WEIGHTS : cells.WEIGHTS + len(strategy)].T
+        weights = np.linalg.lstsq(vertices, strategy)[0]
+        if weights.min() < -1e-7 or not np.allclose(vertices @ weights, strategy, atol=1e-9):
+            return False
+    return not cell[np.concatenate(profile) == 0, cells.BEST].any()
+
+
+@pytest.mark.parametrize("sizes", [(1, 3, 4, 3), (3, 2, 5, 3), (7, 4, 4, 4, 4, 4)])
+def test_the_whole_cell_is_ruled_out_just_above_the_correlated_value(sizes):
+    game = random_game("normal_form", sizes, 1)
+    form = scaled_form(game)
+    truth = (correlated_value(payoffs_of(game)) - form.units.offsets[0]) / form.units.scales[0]
+    problem = problem_for(form, truth + 1e-7)
+    node, found = problem.bound(next(problem.roots()), LATER)
+    assert len(found.cells) == 0
+    assert truth - 1e-9 <= node.bound <= truth + 1e-7
+
+
+@pytest.mark.parametrize("sizes", [(1, 3, 3, 3), (2, 4, 2, 3), (1, 3, 3, 2, 3), (1, 1, 3, 4, 2)])
+def test_a_cell_that_holds_an_equilibrium_keeps_a_bound_above_its_value(sizes, monkeypatch):
+    monkeypatch.setattr("lfen.oracles.subdivision.EFFORT", 1)
+    for seed in range(12):
+        game, profile = planted(sizes, seed)
+        form, point = scaled_form(game), np.concatenate(profile)
+        value = form.value_and_regrets(profile)[0]
+        problem, cell = problem_for(form, value - 0.01), cells.whole_cell(form)
+        for _ in range(40):
+            left = problem.bound(Node(1.0, cell), LATER)[1].cells
+            holding = [part for part in left if holds(form, part, profile)]
+            cell = max(holding, key=lambda part: part[cells.BOUND, cells.NOTES]).copy()
+            assert cell[cells.BOUND, cells.NOTES] >= value - 1e-12
+            box = cells.region_around(form, cell)
+            assert (box.low <= point + 1e-9).all() and (point <= box.high + 1e-9).all()
+            assert not box.best[point == 0].any()
+
+
+@pytest.mark.parametrize("levels", [None, 2, 4])
+@pytest.mark.parametrize("sizes", [(1, 3, 4, 3), (1, 3, 2, 3, 3)])
+def test_cells_agree_with_the_enumeration_on_pairwise_games(sizes, levels):
+    for seed, pessimistic in itertools.product(range(5), (True, False)):
+        game = random_game("polymatrix", sizes, seed, levels)
+        pairwise = scaled_form(game)
+        truth = pairwise.unscaled(EnumerationOracle()(pairwise, pessimistic, LATER).low)
+        for form in (pairwise, scaled_form(game.to_normal_form())):
+            verdict = SpatialOracle()(form, pessimistic, LATER)
+            assert can_subdivide(form) and verdict.closed
+            assert form.unscaled(verdict.low) == pytest.approx(truth, abs=2e-5)
+
+
+@pytest.mark.parametrize("levels", [None, 3])
+def test_cells_agree_with_regions_in_normal_form(levels, monkeypatch):
+    games = [random_game("normal_form", (2, 3, 2, 3), seed, levels) for seed in range(4)]
+
+    def values():
+        best = [lfen.solve(game, "optimistic", "exact", gap=1e-6) for game in games]
+        assert all(result.status == "optimal" for result in best)
+        worst = [lfen.evaluate(game, [0.3, 0.7]) for game in games]
+        return [result.value for result in best + worst]
+
+    by_cells = values()
+    monkeypatch.setattr("lfen.oracles.subdivision.MOST_ROWS", 0)
+    assert by_cells == pytest.approx(values(), abs=2e-4)
+
+
+def test_a_stuck_cell_is_settled_as_a_region(monkeypatch):
+    form = scaled_form(random_game("normal_form", (1, 3, 3, 3), 5))
+    truth = SpatialOracle()(form, True, LATER).low
+
+    def stuck(*arguments):
+        cell = arguments[3].copy()
+        cell[cells.STUCK, cells.NOTES] = 1.0
+        return cell[None], -np.inf, -np.inf, np.zeros((2, len(cell)))
+
+    monkeypatch.setattr("lfen.oracles.subdivision.search", stuck)
+    verdict = SpatialOracle()(form, True, LATER)
+    assert verdict.closed and verdict.low == pytest.approx(truth, abs=1e-6)
