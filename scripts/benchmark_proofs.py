@@ -83,7 +83,7 @@ def pessimistic_gap(scale: Scale) -> None:
 def workers(scale: Scale) -> None:
     """seconds of optimistic proofs with one worker and with two"""
     header("game", "players", "actions", "n_jobs=1", "n_jobs=2", "ratio", "both closed")
-    for kind, players, actions in [("polymatrix", 5, 9), ("normal_form", 5, 5)]:
+    for kind, players, actions in [("polymatrix", 5, 10), ("polymatrix", 6, 7)]:
         for game in games(kind, actions, scale.seeds(1), players):
             solve = partial(lfen.solve, game, "optimistic", time_limit=scale.seconds(300))
             one, two = solve(n_jobs=1), solve(n_jobs=2)

@@ -18,9 +18,10 @@ from lfen.exact.pieces import Piece
 from lfen.games.form import Reply
 from lfen.games.model import Array
 from lfen.games.rational import dyadic, floats
+from lfen.oracles import sparse
 from lfen.oracles.evaluator import Evaluator
 from lfen.oracles.kernels.newton import equilibrium_from
-from lfen.oracles.screen import screen
+from lfen.oracles.screen import MOST_WORK, screen
 
 STAGE = "pessimistic proof"
 
@@ -48,7 +49,9 @@ class BadEquilibria:
         incumbent = self.incumbent
         if not piece.rational:
             induced, level = self.form.at(point), incumbent.value + TIE
-            seen = screen(induced, True, self.pure_followers, incumbent.value, deadline)
+            # In a network the oracle would repeat a long screen from its start.
+            work = MOST_WORK // (40 if sparse.suits(induced) else 1)
+            seen = screen(induced, True, self.pure_followers, incumbent.value, deadline, work)
             if seen.reply is not None and seen.value <= level:
                 yield cleaned(seen.reply)
                 if self.is_small(piece, deadline) and not self.pure_followers:

@@ -24,9 +24,9 @@ STAGE = "optimistic bound"
 # The optimistic tree's share of the work. The pessimistic one has a head start of some nodes,
 # since it closes most small games alone.
 OPTIMISTIC_SHARE, HEAD_START = 0.3, 10
-# Against types or attackers the two optima mostly coincide, and in a network the optimistic one is
-# far cheaper. In any game, this is also its share while the bound is its own.
-MAIN_SHARE = 0.85
+# Against types or attackers the two optima mostly coincide, and in a network they often do.
+# In any game, this is also its share while the bound is its own.
+MAIN_SHARE, NETWORK_SHARE = 0.85, 0.5
 
 
 def optimistic_first(form: Form) -> bool:
@@ -49,7 +49,8 @@ class Portfolio:
     def __init__(self, evaluator: Evaluator, relaxation: Relaxation, seed: int) -> None:
         self.evaluator, self.incumbent = evaluator, evaluator.incumbent
         form = self.incumbent.form
-        self.share = MAIN_SHARE if optimistic_first(form) else OPTIMISTIC_SHARE
+        self.main_share = NETWORK_SHARE if is_network(form) else MAIN_SHARE
+        self.share = self.main_share if optimistic_first(form) else OPTIMISTIC_SHARE
         self.hopeful = Incumbent(self.incumbent.form, self.incumbent.gap / 2)
         query, budget = (
             replace(evaluator.query, pessimistic=False),
@@ -98,7 +99,7 @@ class Portfolio:
             return False
         if self.evaluator.left < math.inf:
             return own.search.nodes < rival.search.nodes
-        share = MAIN_SHARE if self.hopeful.bound <= self.incumbent.bound else self.share
+        share = self.main_share if self.hopeful.bound <= self.incumbent.bound else self.share
         return own.seconds < share * (own.seconds + rival.seconds)
 
     def _hopeful(self) -> bool:

@@ -56,6 +56,7 @@ def family_of(seed: int) -> str:
 def warm_up() -> None:
     """Load the kernels and the solvers, which would otherwise use up the first call's time."""
     lfen.solve(lfen.generate("polymatrix", actions=3), n_jobs=1)
+    lfen.solve(lfen.generate("normal_form", players=4, actions=2), n_jobs=1)
 
 
 def trial(key: Key, group: str, game: Written, **keywords: Any) -> Outcome:
