@@ -25,10 +25,14 @@ CELLS_ALONE, OUTCOMES_PER_STEP = 100, 64
 
 @dataclass(frozen=True)
 class SpatialOracle(Oracle):
-    """Finds the best equilibrium of the opposed game, with every LP ``rational`` if so asked."""
+    """Finds the best equilibrium of the opposed game, with every LP ``rational`` if so asked.
+
+    Unless ``subdividing``, it does without the kernel for simplices, which is slow to compile.
+    """
 
     title = "spatial"
     rational: bool = False
+    subdividing: bool = True
 
     def minimise(self, induced: Form, goal: Goal, deadline: Deadline) -> Minimum:
         incumbent = Incumbent(induced.opposed(), gap=0.0)
@@ -48,7 +52,7 @@ class SpatialOracle(Oracle):
     ) -> Iterator[BranchAndBound]:
         """Yield the tree that takes each step."""
         incumbent, form, cells = heuristics.incumbent, heuristics.form, []
-        if can_subdivide(form) and not self.rational:
+        if self.subdividing and not self.rational and can_subdivide(form):
             cells = [BranchAndBound(Subdivision(heuristics, enough), incumbent)]
             yield from cells * CELLS_ALONE
             if not _has_ties(form):

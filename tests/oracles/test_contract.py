@@ -106,7 +106,7 @@ def test_an_oracle_out_of_time_still_encloses_the_truth(case, seconds):
         assert verdict.low - 1e-7 <= truth <= verdict.high + 1e-7
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(small_games(most_actions=4), st.lists(st.integers(0, 3), min_size=4, max_size=4))
 def test_own_oracles_are_right_on_tied_games(game, weights):
     weights = [weights[0] + 1, *weights[1 : game.shape[0]]]

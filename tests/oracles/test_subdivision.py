@@ -118,3 +118,10 @@ def test_a_stuck_cell_is_settled_as_a_region(monkeypatch):
     monkeypatch.setattr("lfen.oracles.subdivision.search", stuck)
     verdict = SpatialOracle()(form, True, LATER)
     assert verdict.closed and verdict.low == pytest.approx(truth, abs=1e-6)
+
+
+@pytest.mark.parametrize("kind", ["normal_form", "polymatrix"])
+def test_two_followers_never_wait_for_this_kernel_to_compile(kind, monkeypatch):
+    monkeypatch.setattr("lfen.oracles.subdivision.search", lambda *_: pytest.fail("it was called"))
+    result = lfen.solve(random_game(kind, (2, 2, 2), 0), n_jobs=1)
+    assert "no_commitment" in [plan.kind for plan in result.comparisons]
