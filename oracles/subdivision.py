@@ -1,7 +1,7 @@
 """The best equilibrium of three or more followers, by subdividing their strategies into cells.
 
-A node is searched by compiled code for a moment, and its children are the cells that were
-left open. A cell that doubles cannot settle goes on as a region of ``BestEquilibrium``.
+A node is searched by compiled code for a moment, and its children are the cells that were left
+open. A cell that doubles cannot settle goes on as a region of ``BestEquilibrium``.
 """
 
 import itertools
@@ -30,6 +30,8 @@ from lfen.oracles.kernels.subdivision import search
 
 # The LP's inverse is dense. With more rows, HiGHS is faster.
 MOST_ROWS = 400
+# Numbers in one cell, which grow with the square of the most actions. Every open node holds one.
+MOST_NUMBERS = 1_200
 # Operations of one search, which take under a millisecond. Longer ones dive into poor cells.
 EFFORT = 1_000_000
 # Split on a support while the regret that it removes is this large beside the correlation that a
@@ -50,7 +52,9 @@ class Searched(NamedTuple):
 
 def can_subdivide(form: Form) -> bool:
     """Return whether cells suit the game."""
-    fits = row_count(form.sizes) <= MOST_ROWS and math.prod(form.sizes) <= MOST_JOINT_OUTCOMES
+    sizes = form.sizes
+    fits = row_count(sizes) <= MOST_ROWS and math.prod(sizes) <= MOST_JOINT_OUTCOMES
+    fits = fits and 2 * sum(sizes) * max(sizes) <= MOST_NUMBERS
     return fits and may_subdivide(form) and not (form.limited or stretched(form))
 
 
@@ -73,11 +77,8 @@ class Subdivision:
     stage = BestEquilibrium.stage
 
     def __init__(self, heuristics: Heuristics, enough: Number = math.inf) -> None:
-        self.incumbent, self.form, self.heuristics = (
-            heuristics.incumbent,
-            heuristics.form,
-            heuristics,
-        )
+        self.heuristics = heuristics
+        self.incumbent, self.form = heuristics.incumbent, heuristics.form
         joined = self.form.joined()
         self._room = tables_for(joined), room_for(joined.sizes), work_for(joined)
         self._enough, self._searches = float(enough), itertools.count(1)

@@ -35,6 +35,8 @@ COLUMNS_PER_ROW, ROUNDS = 12, 8
 # A cell that must be split anyway gets no more rounds once they can gain only this share of its
 # excess. Where the chosen outcomes hold no solution, the prices go this far past the cutoff.
 SLOPPY, OVERSHOOT = 0.3, 0.02
+# Operations on one cell, which take about a second. Nothing can interrupt them.
+MOST_WORK = 4_000_000_000
 
 
 class Room(NamedTuple):
@@ -101,11 +103,13 @@ def solve_cell(tables: Tables, room: Room, cell: Array, cutoff: float) -> tuple[
         width = _choose(tables.gains, room, outcomes, width, batch)
         height = _write_rows(tables, room, cell, outcomes, width)
         target = cutoff - (1e-9 if width == outcomes else OVERSHOOT / 100)
-        value, steps, solved = _descend(room, height, width, target)
+        each = 2 * height**2 + len(cell) * width
+        most = min(20 * height, (MOST_WORK - work) // each)
+        value, steps, solved = _descend(room, height, width, target, most)
         _write_prices(tables, room, cell, height)
         bound = priced_bound(tables, cell, outcomes)
         cell[BOUND, NOTES] = min(cell[BOUND, NOTES], bound)
-        work += pricing + steps * (2 * height**2 + len(cell) * width)
+        work += pricing + steps * each
         if bound <= cutoff or width == outcomes or bound - value < SLOPPY * (value - cutoff):
             break
     return height, work, solved
@@ -270,7 +274,9 @@ def _start(room: Room, height: int, width: int) -> float:
 
 
 @inner
-def _descend(room: Room, height: int, width: int, cutoff: float) -> tuple[float, int, bool]:
+def _descend(
+    room: Room, height: int, width: int, cutoff: float, most: int
+) -> tuple[float, int, bool]:
     """Lower the best column's gain. Return it, the steps taken, and whether it is least.
 
     A basic slack may still have the price that it started with, and is then as an equation.
@@ -278,7 +284,7 @@ def _descend(room: Room, height: int, width: int, cutoff: float) -> tuple[float,
     rows, inverse, basis, prices = room.rows, room.inverse, room.basis, room.by_row[PRICE]
     costs, slopes, way = room.by_column[COST], room.by_column[SLOPE], room.by_row[DIRECTION]
     value = _start(room, height, width)
-    for step in range(20 * height):
+    for step in range(most):
         leaving, worst = -1, 0.0
         for i in range(height):
             level, r = inverse[i, 0], -basis[i]
@@ -308,7 +314,7 @@ def _descend(room: Room, height: int, width: int, cutoff: float) -> tuple[float,
             return value, step, False
         else:
             _exchange(room, height, leaving, entering)
-    return value, 20 * height, False
+    return value, max(most, 0), False
 
 
 @inner

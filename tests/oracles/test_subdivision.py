@@ -125,3 +125,9 @@ def test_two_followers_never_wait_for_this_kernel_to_compile(kind, monkeypatch):
     monkeypatch.setattr("lfen.oracles.subdivision.search", lambda *_: pytest.fail("it was called"))
     result = lfen.solve(random_game(kind, (2, 2, 2), 0), n_jobs=1)
     assert "no_commitment" in [plan.kind for plan in result.comparisons]
+
+
+def test_a_leader_with_many_actions_gets_no_cells_of_their_number_squared():
+    form = scaled_form(random_game("normal_form", (2000, 2, 2, 2), 0))
+    assert not can_subdivide(form)
+    assert can_subdivide(form.at(np.eye(1, 2000)[0]))
