@@ -18,16 +18,16 @@ from lfen.oracles.contract import Goal, Minimum, Oracle
 from lfen.oracles.heuristics import Heuristics
 from lfen.oracles.subdivision import Subdivision, can_subdivide
 
-# Ties can make a curve of equilibria, which boxes often settle sooner than cells do. So after some
-# steps on cells alone, a game with ties takes turns: one box, and a step for so many outcomes.
-CELLS_ALONE, OUTCOMES_PER_STEP = 100, 64
+# Ties can make a curve of equilibria, which boxes often settle sooner than patches do. After some
+# steps on patches alone, a game with ties takes turns: one box, and a step for so many outcomes.
+PATCHES_ALONE, OUTCOMES_PER_STEP = 100, 64
 
 
 @dataclass(frozen=True)
 class SpatialOracle(Oracle):
     """Finds the best equilibrium of the opposed game, with every LP ``rational`` if so asked.
 
-    Unless ``subdividing``, it does without the kernel for simplices, which is slow to compile.
+    Unless ``subdividing``, it does without the kernel for patches, which is slow to compile.
     """
 
     title = "spatial"
@@ -51,19 +51,19 @@ class SpatialOracle(Oracle):
         self, heuristics: Heuristics, enough: Number, deadline: Deadline
     ) -> Iterator[BranchAndBound]:
         """Yield the tree that takes each step."""
-        incumbent, form, cells = heuristics.incumbent, heuristics.form, []
+        incumbent, form, patches = heuristics.incumbent, heuristics.form, []
         if self.subdividing and not self.rational and can_subdivide(form):
-            cells = [BranchAndBound(Subdivision(heuristics, enough), incumbent)]
-            yield from cells * CELLS_ALONE
+            patches = [BranchAndBound(Subdivision(heuristics, enough), incumbent)]
+            yield from patches * PATCHES_ALONE
             if not _has_ties(form):
-                yield from itertools.cycle(cells)
-            cells *= math.ceil(math.prod(form.sizes) / OUTCOMES_PER_STEP)
+                yield from itertools.cycle(patches)
+            patches *= math.ceil(math.prod(form.sizes) / OUTCOMES_PER_STEP)
         relaxation = Relaxation(form)
         if self.rational:
             relaxation.whole = replace(relaxation.whole, rational=True)
         boxes = BranchAndBound(BestEquilibrium(incumbent, relaxation, heuristics), incumbent)
         heuristics.try_commitment(COMMITTED, deadline)
-        yield from itertools.cycle([boxes, *cells])
+        yield from itertools.cycle([boxes, *patches])
 
 
 def _has_ties(form: Form) -> bool:

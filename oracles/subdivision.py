@@ -1,7 +1,7 @@
-"""The best equilibrium of three or more followers, by subdividing their strategies into cells.
+"""The best equilibrium of three or more followers, by subdividing their strategies into patches.
 
-A node is searched by compiled code for a moment, and its children are the cells that were left
-open. A cell that doubles cannot settle goes on as a region of ``BestEquilibrium``.
+A node is searched by compiled code for a moment, and its children are the patches that were left
+open. A patch that doubles cannot settle goes on as a region of ``BestEquilibrium``.
 """
 
 import itertools
@@ -23,16 +23,16 @@ from lfen.games.form import Form, distribution
 from lfen.games.model import Array, NormalFormGame
 from lfen.games.scaling import scaled_form
 from lfen.oracles.heuristics import ASCENT, Heuristics
-from lfen.oracles.kernels.cell_lp import room_for, row_count
-from lfen.oracles.kernels.cells import BOUND, NOTES, STUCK, region_around, tables_for, whole_cell
 from lfen.oracles.kernels.newton import work_for
+from lfen.oracles.kernels.patch_lp import room_for, row_count
+from lfen.oracles.kernels.patches import BOUND, NOTES, STUCK, region_around, tables_for, whole_patch
 from lfen.oracles.kernels.subdivision import search
 
 # The LP's inverse is dense. With more rows, HiGHS is faster.
 MOST_ROWS = 400
-# Numbers in one cell, which grow with the square of the most actions. Every open node holds one.
+# Numbers in one patch, which grow with the square of the most actions. Every open node holds one.
 MOST_NUMBERS = 1_200
-# Operations of one search, which take under a millisecond. Longer ones dive into poor cells.
+# Operations of one search, which take under a millisecond. Longer ones dive into poor patches.
 EFFORT = 1_000_000
 # Split on a support while the regret that it removes is this large beside the correlation that a
 # split of an edge removes, in normal form and in a polymatrix game.
@@ -44,14 +44,14 @@ POLISH_EVERY = 4
 class Searched(NamedTuple):
     """What ``search`` returns."""
 
-    cells: Array
+    patches: Array
     pruned: float
     value: float
     profiles: Array
 
 
 def can_subdivide(form: Form) -> bool:
-    """Return whether cells suit the game."""
+    """Return whether patches suit the game."""
     sizes = form.sizes
     fits = row_count(sizes) <= MOST_ROWS and math.prod(sizes) <= MOST_JOINT_OUTCOMES
     fits = fits and 2 * sum(sizes) * max(sizes) <= MOST_NUMBERS
@@ -62,11 +62,11 @@ def can_subdivide(form: Form) -> bool:
 def warm_up_kernel() -> None:
     """Have Numba compile or load the kernel, which games with two followers do not need."""
     form = scaled_form(NormalFormGame(np.ones((4, 1, 1, 1, 1)), leader=0))
-    Subdivision(Heuristics(Incumbent(form, 0.0))).bound(Node(1.0, whole_cell(form)), Deadline(0))
+    Subdivision(Heuristics(Incumbent(form, 0.0))).bound(Node(1.0, whole_patch(form)), Deadline(0))
 
 
 def may_subdivide(form: Form) -> bool:
-    """Return whether cells may suit the game at a commitment, or once it is pruned or tempered."""
+    """Return whether patches may suit the game at a commitment, or once pruned or tempered."""
     small = not form.pairwise or math.prod(form.sizes[1:]) <= MOST_JOINT_OUTCOMES
     return small and len(form.sizes) > 3 and not form.independent
 
@@ -88,7 +88,7 @@ class Subdivision:
         return BestEquilibrium(self.incumbent, Relaxation(self.form), self.heuristics)
 
     def roots(self) -> Iterator[Node]:
-        yield Node(1.0, whole_cell(self.form))
+        yield Node(1.0, whole_patch(self.form))
 
     def cutoff(self) -> Number:
         return max(self.incumbent.floor, self.incumbent.cutoff())
@@ -100,7 +100,7 @@ class Subdivision:
         levels = (cutoff, 0.8 * self.incumbent.tolerance, self._enough)
         first = SUPPORT_FIRST[self.form.pairwise]
         found = Searched(*search(*self._room, node.state, levels, first, EFFORT))
-        bound = found.cells[:, BOUND, NOTES].max(initial=found.pruned)
+        bound = found.patches[:, BOUND, NOTES].max(initial=found.pruned)
         return Node(min(node.bound, float(bound)), node.state), found
 
     def heuristic(self, relaxed: Any, deadline: Deadline) -> None:
@@ -111,19 +111,19 @@ class Subdivision:
         if relaxed.value > self.incumbent.value - ASCENT * mixing:
             self.heuristics.try_equilibrium(self._profile(equilibrium), deadline)
         due = next(self._searches) % POLISH_EVERY == 0
-        if closest.any() and (mixing or due or relaxed.cells[:, STUCK, NOTES].any()):
+        if closest.any() and (mixing or due or relaxed.patches[:, STUCK, NOTES].any()):
             self.heuristics(self._profile(closest), deadline)
 
     def branch(self, node: Node, relaxed: Any, deadline: Deadline) -> list[Node] | None:
         if not isinstance(relaxed, Searched):
             return self._regions.branch(node, relaxed, deadline)
-        return [Node(relaxed.pruned, None), *map(self._node, relaxed.cells)]
+        return [Node(relaxed.pruned, None), *map(self._node, relaxed.patches)]
 
-    def _node(self, cell: Array) -> Node:
-        bound = float(cell[BOUND, NOTES])
-        if cell[STUCK, NOTES] and bound > self.cutoff():
-            return Node(bound, (region_around(self.form, cell), None))
-        return Node(bound, cell.copy())
+    def _node(self, patch: Array) -> Node:
+        bound = float(patch[BOUND, NOTES])
+        if patch[STUCK, NOTES] and bound > self.cutoff():
+            return Node(bound, (region_around(self.form, patch), None))
+        return Node(bound, patch.copy())
 
     def _profile(self, weights: Array) -> tuple[Array, ...]:
         return tuple(distribution(weights[span]) for span in self.form.spans)

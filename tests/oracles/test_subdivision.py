@@ -14,7 +14,7 @@ from lfen.games.form import average
 from lfen.games.scaling import scaled_form
 from lfen.oracles.enumeration import EnumerationOracle
 from lfen.oracles.heuristics import Heuristics
-from lfen.oracles.kernels import cells
+from lfen.oracles.kernels import patches
 from lfen.oracles.spatial import SpatialOracle
 from lfen.oracles.subdivision import Subdivision, can_subdivide
 
@@ -39,48 +39,48 @@ def problem_for(form, floor):
     return Subdivision(Heuristics(incumbent))
 
 
-def holds(form, cell, profile):
+def holds(form, patch, profile):
     for span, strategy in zip(form.spans, profile, strict=True):
-        count = int(cell[span.start, cells.COUNT])
-        vertices = cell[span][:count, cells.WEIGHTS : cells.WEIGHTS + len(strategy)].T
+        count = int(patch[span.start, patches.COUNT])
+        vertices = patch[span][:count, patches.WEIGHTS : patches.WEIGHTS + len(strategy)].T
         weights = np.linalg.lstsq(vertices, strategy)[0]
         if weights.min() < -1e-7 or not np.allclose(vertices @ weights, strategy, atol=1e-9):
             return False
-    return not cell[np.concatenate(profile) == 0, cells.BEST].any()
+    return not patch[np.concatenate(profile) == 0, patches.BEST].any()
 
 
 @pytest.mark.parametrize("sizes", [(1, 3, 4, 3), (3, 2, 5, 3), (7, 4, 4, 4, 4, 4)])
-def test_the_whole_cell_is_ruled_out_just_above_the_correlated_value(sizes):
+def test_the_whole_patch_is_ruled_out_just_above_the_correlated_value(sizes):
     game = random_game("normal_form", sizes, 1)
     form = scaled_form(game)
     truth = (correlated_value(payoffs_of(game)) - form.units.offsets[0]) / form.units.scales[0]
     problem = problem_for(form, truth + 1e-7)
     node, found = problem.bound(next(problem.roots()), LATER)
-    assert len(found.cells) == 0
+    assert len(found.patches) == 0
     assert truth - 1e-9 <= node.bound <= truth + 1e-7
 
 
 @pytest.mark.parametrize("sizes", [(1, 3, 3, 3), (2, 4, 2, 3), (1, 3, 3, 2, 3), (1, 1, 3, 4, 2)])
-def test_a_cell_that_holds_an_equilibrium_keeps_a_bound_above_its_value(sizes, monkeypatch):
+def test_a_patch_that_holds_an_equilibrium_keeps_a_bound_above_its_value(sizes, monkeypatch):
     monkeypatch.setattr("lfen.oracles.subdivision.EFFORT", 1)
     for seed in range(12):
         game, profile = planted(sizes, seed)
         form, point = scaled_form(game), np.concatenate(profile)
         value = form.value_and_regrets(profile)[0]
-        problem, cell = problem_for(form, value - 0.01), cells.whole_cell(form)
+        problem, patch = problem_for(form, value - 0.01), patches.whole_patch(form)
         for _ in range(40):
-            left = problem.bound(Node(1.0, cell), LATER)[1].cells
+            left = problem.bound(Node(1.0, patch), LATER)[1].patches
             holding = [part for part in left if holds(form, part, profile)]
-            cell = max(holding, key=lambda part: part[cells.BOUND, cells.NOTES]).copy()
-            assert cell[cells.BOUND, cells.NOTES] >= value - 1e-12
-            box = cells.region_around(form, cell)
+            patch = max(holding, key=lambda part: part[patches.BOUND, patches.NOTES]).copy()
+            assert patch[patches.BOUND, patches.NOTES] >= value - 1e-12
+            box = patches.region_around(form, patch)
             assert (box.low <= point + 1e-9).all() and (point <= box.high + 1e-9).all()
             assert not box.best[point == 0].any()
 
 
 @pytest.mark.parametrize("levels", [None, 2, 4])
 @pytest.mark.parametrize("sizes", [(1, 3, 4, 3), (1, 3, 2, 3, 3)])
-def test_cells_agree_with_the_enumeration_on_pairwise_games(sizes, levels):
+def test_patches_agree_with_the_enumeration_on_pairwise_games(sizes, levels):
     for seed, pessimistic in itertools.product(range(5), (True, False)):
         game = random_game("polymatrix", sizes, seed, levels)
         pairwise = scaled_form(game)
@@ -92,7 +92,7 @@ def test_cells_agree_with_the_enumeration_on_pairwise_games(sizes, levels):
 
 
 @pytest.mark.parametrize("levels", [None, 3])
-def test_cells_agree_with_regions_in_normal_form(levels, monkeypatch):
+def test_patches_agree_with_regions_in_normal_form(levels, monkeypatch):
     games = [random_game("normal_form", (2, 3, 2, 3), seed, levels) for seed in range(4)]
 
     def values():
@@ -101,19 +101,19 @@ def test_cells_agree_with_regions_in_normal_form(levels, monkeypatch):
         worst = [lfen.evaluate(game, [0.3, 0.7]) for game in games]
         return [result.value for result in best + worst]
 
-    by_cells = values()
+    by_patches = values()
     monkeypatch.setattr("lfen.oracles.subdivision.MOST_ROWS", 0)
-    assert by_cells == pytest.approx(values(), abs=2e-4)
+    assert by_patches == pytest.approx(values(), abs=2e-4)
 
 
-def test_a_stuck_cell_is_settled_as_a_region(monkeypatch):
+def test_a_stuck_patch_is_settled_as_a_region(monkeypatch):
     form = scaled_form(random_game("normal_form", (1, 3, 3, 3), 5))
     truth = SpatialOracle()(form, True, LATER).low
 
     def stuck(*arguments):
-        cell = arguments[3].copy()
-        cell[cells.STUCK, cells.NOTES] = 1.0
-        return cell[None], -np.inf, -np.inf, np.zeros((2, len(cell)))
+        patch = arguments[3].copy()
+        patch[patches.STUCK, patches.NOTES] = 1.0
+        return patch[None], -np.inf, -np.inf, np.zeros((2, len(patch)))
 
     monkeypatch.setattr("lfen.oracles.subdivision.search", stuck)
     verdict = SpatialOracle()(form, True, LATER)
@@ -127,7 +127,7 @@ def test_two_followers_never_wait_for_this_kernel_to_compile(kind, monkeypatch):
     assert "no_commitment" in [plan.kind for plan in result.comparisons]
 
 
-def test_a_leader_with_many_actions_gets_no_cells_of_their_number_squared():
+def test_a_leader_with_many_actions_gets_no_patches_of_their_number_squared():
     form = scaled_form(random_game("normal_form", (2000, 2, 2, 2), 0))
     assert not can_subdivide(form)
     assert can_subdivide(form.at(np.eye(1, 2000)[0]))

@@ -1,9 +1,9 @@
-"""Finds a cell's best prices: its correlated LP, by a revised dual simplex in Numba.
+"""Finds a patch's best prices: its correlated LP, by a revised dual simplex in Numba.
 
 A column is an outcome. A row says that a follower who is sent to a vertex earns as much with an
-action of that vertex as with some other action. However small the cell, the LP has no more rows or
-columns than the whole game's. It starts from the prices of the cell that it was cut from, and only
-proposes new ones: the bound is what ``cells.priced_bound`` makes of them.
+action of that vertex as with some other action. However small the patch, the LP has no more rows or
+columns than the whole game's. It starts from the prices of the patch that it was cut from, and only
+proposes new ones: the bound is what ``patches.priced_bound`` makes of them.
 """
 
 import math
@@ -14,7 +14,7 @@ import numpy as np
 from lfen.core.jit import inner
 from lfen.core.tableau import Indices
 from lfen.games.model import Array
-from lfen.oracles.kernels.cells import (
+from lfen.oracles.kernels.patches import (
     BEST,
     BOUND,
     NOTES,
@@ -30,17 +30,17 @@ PLAYER, VERTEX, HELD, OTHER, OFFSET, PLACE, WIDTH, EQUAL, BASIC = range(9)
 PRICE, SCALE, LENGTH, DIRECTION = range(4)
 COST, SLOPE, SPARE, OBJECTIVE = range(4)
 SMALLEST_PIVOT, FEASIBLE, NUDGE = 1e-9, 1e-10, 1e-13
-# A large cell's LP begins with this many of the outcomes for each row, and takes more in rounds.
+# A large patch's LP begins with this many of the outcomes for each row, and takes more in rounds.
 COLUMNS_PER_ROW, ROUNDS = 12, 8
-# A cell that must be split anyway gets no more rounds once they can gain only this share of its
+# A patch that must be split anyway gets no more rounds once they can gain only this share of its
 # excess. Where the chosen outcomes hold no solution, the prices go this far past the cutoff.
 SLOPPY, OVERSHOOT = 0.3, 0.02
-# Operations on one cell, which take about a second. Nothing can interrupt them.
+# Operations on one patch, which take about a second. Nothing can interrupt them.
 MOST_WORK = 4_000_000_000
 
 
 class Room(NamedTuple):
-    """The LP of the latest cell, over its ``chosen`` outcomes.
+    """The LP of the latest patch, over its ``chosen`` outcomes.
 
     Row 0 sums the columns. ``places[f]`` numbers the columns by follower f's vertex, so that each
     other row is a run of ``entries``. A basic variable is a column, or minus the row of a slack,
@@ -61,12 +61,12 @@ class Room(NamedTuple):
 
 
 def row_count(sizes: tuple[int, ...]) -> int:
-    """Return the most rows that a cell's LP has."""
+    """Return the most rows that a patch's LP has."""
     return 1 + sum(size * (size - 1) for size in sizes[1:])
 
 
 def room_for(sizes: tuple[int, ...]) -> Room:
-    """Return the room for the cells of a game."""
+    """Return the room for the patches of a game."""
     height, outcomes = row_count(sizes), math.prod(sizes)
     width = min(outcomes, ROUNDS * COLUMNS_PER_ROW * height)
     return Room(
@@ -85,30 +85,30 @@ def room_for(sizes: tuple[int, ...]) -> Room:
 
 
 @inner
-def solve_cell(tables: Tables, room: Room, cell: Array, cutoff: float) -> tuple[int, int, bool]:
-    """Lower a cell's bound until it is at most ``cutoff``, and write its prices.
+def solve_patch(tables: Tables, room: Room, patch: Array, cutoff: float) -> tuple[int, int, bool]:
+    """Lower a patch's bound until it is at most ``cutoff``, and write its prices.
 
     Return the LP's rows, about how many operations it took, and whether ``room`` holds a solution.
     """
-    outcomes, batch = transform(tables, cell), COLUMNS_PER_ROW * len(room.basis)
-    pricing, height, width, solved = len(cell) * outcomes, 0, 0, False
+    outcomes, batch = transform(tables, patch), COLUMNS_PER_ROW * len(room.basis)
+    pricing, height, width, solved = len(patch) * outcomes, 0, 0, False
     work = 4 * pricing
     for c in range(outcomes):
         room.taken[c] = False
     if outcomes > 3 * batch:
-        cell[BOUND, NOTES] = min(cell[BOUND, NOTES], priced_bound(tables, cell, outcomes))
+        patch[BOUND, NOTES] = min(patch[BOUND, NOTES], priced_bound(tables, patch, outcomes))
     else:
         batch = outcomes
     for _ in range(ROUNDS):
         width = _choose(tables.gains, room, outcomes, width, batch)
-        height = _write_rows(tables, room, cell, outcomes, width)
+        height = _write_rows(tables, room, patch, outcomes, width)
         target = cutoff - (1e-9 if width == outcomes else OVERSHOOT / 100)
-        each = 2 * height**2 + len(cell) * width
+        each = 2 * height**2 + len(patch) * width
         most = min(20 * height, (MOST_WORK - work) // each)
         value, steps, solved = _descend(room, height, width, target, most)
-        _write_prices(tables, room, cell, height)
-        bound = priced_bound(tables, cell, outcomes)
-        cell[BOUND, NOTES] = min(cell[BOUND, NOTES], bound)
+        _write_prices(tables, room, patch, height)
+        bound = priced_bound(tables, patch, outcomes)
+        patch[BOUND, NOTES] = min(patch[BOUND, NOTES], bound)
         work += pricing + steps * each
         if bound <= cutoff or width == outcomes or bound - value < SLOPPY * (value - cutoff):
             break
@@ -163,7 +163,7 @@ def _sort_columns(room: Room, f: int, count: int, after: int, width: int) -> Non
 
 
 @inner
-def _write_rows(tables: Tables, room: Room, cell: Array, outcomes: int, width: int) -> int:
+def _write_rows(tables: Tables, room: Room, patch: Array, outcomes: int, width: int) -> int:
     """Write the objective and the rows that can bind, scaled to about 1. Return their number."""
     height, offset, after = 1, 0, outcomes // tables.counts[0]
     for c in range(width):
@@ -174,12 +174,12 @@ def _write_rows(tables: Tables, room: Room, cell: Array, outcomes: int, width: i
         after, stride = after // count, outcomes // count
         _sort_columns(room, f, count, after, width)
         for v in range(count):
-            own, held, place = cell[first + v], 0, room.ends[v - 1] if v else 0
+            own, held, place = patch[first + v], 0, room.ends[v - 1] if v else 0
             contexts = room.contexts[0, place : room.ends[v]]
             for a in range(tables.sizes[f]):
                 held = a if own[WEIGHTS + a] > own[WEIGHTS + held] else held
             for a in range(tables.sizes[f]):
-                equal = own[WEIGHTS + a] > 0.0 or cell[first + a, BEST] > 0.0
+                equal = own[WEIGHTS + a] > 0.0 or patch[first + a, BEST] > 0.0
                 kept, other = tables.earnings[f, held * stride :], tables.earnings[f, a * stride :]
                 line, low, high = room.entries[offset:], 0.0, 0.0
                 for k in range(len(contexts) if a != held else 0):
@@ -193,7 +193,7 @@ def _write_rows(tables: Tables, room: Room, cell: Array, outcomes: int, width: i
                 row[PLAYER], row[VERTEX], row[HELD], row[OTHER] = f, v, held, a
                 row[OFFSET], row[PLACE], row[WIDTH] = offset, place, len(contexts)
                 row[EQUAL], row[BASIC] = equal, 1
-                price = -own[first_price(cell) + a] / scale
+                price = -own[first_price(patch) + a] / scale
                 room.by_row[PRICE, height] = price if equal else max(price, 0.0)
                 room.by_row[SCALE, height] = scale
                 height, offset = height + 1, offset + len(contexts)
@@ -201,8 +201,8 @@ def _write_rows(tables: Tables, room: Room, cell: Array, outcomes: int, width: i
 
 
 @inner
-def _write_prices(tables: Tables, room: Room, cell: Array, height: int) -> None:
-    prices = cell[:, first_price(cell) :]
+def _write_prices(tables: Tables, room: Room, patch: Array, height: int) -> None:
+    prices = patch[:, first_price(patch) :]
     for i in range(len(prices)):
         for a in range(prices.shape[1]):
             prices[i, a] = 0.0
