@@ -186,7 +186,7 @@ def _task(
     starts = int(np.clip(STARTS * math.prod(form.sizes[1:]), FEWEST_STARTS, MOST_STARTS))
     tracker.spent[0], points = 0.0, np.ascontiguousarray(points)
     value, point = tracking_kernel.search(
-        tracker, points, level, effort, starts, int(rng.integers(2**31))
+        tracker, points, float(level), float(effort), starts, int(rng.integers(2**31))
     )
     if value == -math.inf:
         return None

@@ -54,12 +54,17 @@ class _KernelCache(FunctionCache):
         return (*super()._index_key(sig, codegen), digest)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """Two processes that save at once can leave the code for other types under a key."""
-        found = super().load_overload(sig, target_context)
+        try:
+            found = super().load_overload(sig, target_context)
+        except Exception:  # the files are damaged, or name a class that has since moved
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+        # Two processes that save at once can leave the code for other types under a key.
         return found if found is not None and found.signature.args == tuple(sig) else None
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):  # a full disk costs only the next run's time
+        with contextlib.suppress(Exception):  # a full disk costs only the next run's time
             super().save_overload(sig, data)
 
 

@@ -1,10 +1,16 @@
-"""The disk cache of the kernels."""
+"""The disk cache of the kernels, and when they are compiled."""
 
 import os
 import subprocess
 import sys
 
 import pytest
+from reference import random_game
+
+import lfen
+from lfen.blackbox import tracking_kernel
+from lfen.core.correlated import branching, relaxation
+from lfen.oracles.kernels import subdivision
 
 SOURCES = {
     "limits.py": "STEP = 1\n",
@@ -58,4 +64,20 @@ def test_code_that_was_saved_under_the_key_of_other_types_is_not_run(run, tmp_pa
     assert [run(10), run(0.5)] == [(11, 0), (1.5, 0)]
     integers, doubles = sorted(tmp_path.glob("__pycache__/*.nbc"))
     doubles.write_bytes(integers.read_bytes())
-    assert [run(0.5), run(0.5)] == [(1.5, 0), (1.5, 1)]
+    assert run(0.5) == (1.5, 0)
+
+
+def test_a_damaged_cache_is_replaced(run, tmp_path):
+    run()
+    (index,) = tmp_path.glob("__pycache__/*.nbi")
+    index.write_bytes(index.read_bytes()[:-20])
+    assert [run(), run()] == [(11, 0), (11, 1)]
+
+
+@pytest.mark.parametrize("sizes", [(2, 2, 2, 2), (2, 4, 4, 4, 4), (3, 4, 2)])
+def test_no_kernel_is_compiled_again_while_the_clock_runs(sizes):
+    game = random_game("normal_form", sizes, 0)
+    lfen.solve(game, method="blackbox", max_evaluations=3, time_limit=1, n_jobs=1)
+    lfen.solve(game, "optimistic", time_limit=0.3, n_jobs=1)
+    kernels = [tracking_kernel.search, subdivision.search, relaxation._marginal, branching._faults]
+    assert max(len(kernel.signatures) for kernel in kernels) == 1

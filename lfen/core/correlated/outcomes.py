@@ -41,8 +41,10 @@ class Outcomes:
             for a, b, term in zip(self.starts, self.starts[1:], form.terms, strict=False)
         ]
         parts = self._by_player(numbers)
-        self.columns = [np.hstack(own) for own in parts]
-        self.payoffs = [np.hstack(own) for own in self._by_player([t.payoffs for t in form.terms])]
+        self.columns = [_side_by_side(own) for own in parts]
+        self.payoffs = [
+            _side_by_side(own) for own in self._by_player([t.payoffs for t in form.terms])
+        ]
         self.objective = np.zeros(self.size)
         self.objective[self.columns[0]] = self.payoffs[0]
         rows, segments, layout, offset = [], [(0, 0)], [], 0
@@ -129,6 +131,11 @@ class Outcomes:
 
     def _entries(self, region: Region, rows: Indices, wanted: np.ndarray) -> tuple[Indices, ...]:
         return _entries(rows, self.layout, self._segments, self._members, wanted, region.best)
+
+
+def _side_by_side(tables: list[np.ndarray]) -> np.ndarray:
+    """Join tables in one layout always, since Numba would compile again for another."""
+    return np.ascontiguousarray(np.hstack(tables))
 
 
 def rows_of(kind: int, player: int, i: Indices, j: Indices | int) -> Indices:
