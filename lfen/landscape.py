@@ -60,13 +60,13 @@ class Landscape:
     def __init__(self, game: Game, result: Answer, seconds: float) -> None:
         pairwise = as_polymatrix(game) if isinstance(game, NormalFormGame) else None
         self.form = scaled_form(pairwise or game)
-        warm_up_for(self.form)
+        pure_followers = result.settings["followers_play"] == "pure"
+        warm_up_for(self.form, pure_followers)
         self.result, self.deadline = result, Deadline.after(seconds)
         if 2 * COARSEST * least_seconds(self.form) > seconds:
             raise TimeoutError
         self._call_seconds, self._both_modes = seconds / COARSEST, True
         self.space = Space(game, self.form)
-        pure_followers = result.settings["followers_play"] == "pure"
         self.oracle = choose_oracle(self.form, "auto", "auto", pure_followers)
 
     def triangle(self) -> tuple[Array, Array, Array]:

@@ -86,7 +86,7 @@ def load_kernels(case: Case) -> None:
     prepare(case.pessimistic and not case.pure_followers and can_track(form))
     if can_bisect(form):
         warm_up_kernel()
-    warm_up_for(form)
+    warm_up_for(form, case.pure_followers)
 
 
 def blackbox(evaluator: Evaluator, case: Case, options: SearchOptions) -> None:

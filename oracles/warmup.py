@@ -33,10 +33,10 @@ def warm_up() -> None:
         bad_reply(induced, NO_CUTOFF, later)
 
 
-def warm_up_for(form: Form) -> None:
+def warm_up_for(form: Form, pure_followers: bool) -> None:
     """Do the same for the kernels that this game needs besides."""
     warm_up()
-    if subdivision.may_subdivide(form):
+    if subdivision.may_subdivide(form) and not pure_followers:
         subdivision.warm_up_kernel()
     if sparse.suits(form) and not form.independent:
         sparse.warm_up_kernels()

@@ -24,6 +24,8 @@ DUAL, PRIMAL = 1, 4
 INFINITY = highspy.kHighsInf
 # HiGHS cannot be interrupted, so it runs for this many seconds at a time.
 SLICE = 0.7
+# Loading an LP and setting it up take this long for each column, whatever HiGHS's time limit.
+SECONDS_PER_COLUMN = 2e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +70,9 @@ class Generation:
         start = start or self._first_start(allowed)
         rows, columns = start.rows, start.columns
         bound, _ = self._priced(region, rows[:0], np.zeros(0), allowed)
-        if bound <= cutoff or deadline.passed():
+        if bound <= cutoff or deadline.left() <= max(
+            0.0, SECONDS_PER_COLUMN * len(columns) - SLICE
+        ):
             return bound, None, start
         self._load(region, start, allowed)
         strategy, most_rows = DUAL, most_rows + len(outcomes.marginals)

@@ -10,8 +10,10 @@ outcome of the others. An LP row is four integers, (kind, player, i, j):
 - CUT: limit or cut i on the commitment holds in context j too.
 """
 
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -36,15 +38,13 @@ class Outcomes:
         self.form = form
         self.starts = np.cumsum([0, *(term.payoffs[0].size for term in form.terms)])
         self.size = int(self.starts[-1])
-        numbers = [
-            np.broadcast_to(np.arange(a, b).reshape(term.payoffs.shape[1:]), term.payoffs.shape)
+        everyone = np.arange(self.size)
+        parts = self._by_player(
+            [everyone[a:b].reshape(term.payoffs.shape[1:])] * len(term.scope)
             for a, b, term in zip(self.starts, self.starts[1:], form.terms, strict=False)
-        ]
-        parts = self._by_player(numbers)
+        )
         self.columns = [_side_by_side(own) for own in parts]
-        self.payoffs = [
-            _side_by_side(own) for own in self._by_player([t.payoffs for t in form.terms])
-        ]
+        self.payoffs = list(map(_side_by_side, self._by_player(t.payoffs for t in form.terms)))
         self.objective = np.zeros(self.size)
         self.objective[self.columns[0]] = self.payoffs[0]
         rows, segments, layout, offset = [], [(0, 0)], [], 0
@@ -52,29 +52,31 @@ class Outcomes:
             ends = np.cumsum([part.shape[1] for part in own]).tolist()
             layout.append((offset, len(own[0]), ends[-1], ends[0], form.spans[player].start))
             offset += self.columns[player].size
-            for segment in pairwise(ends):
-                rows.append(rows_of(MARGINAL, player, np.arange(len(own[0])), len(segments)))
-                segments.append(segment)
-        self.marginals = np.concatenate([np.zeros((0, 4), int), *rows])
+            segment, action = np.indices((len(own) - 1, len(own[0]))).reshape(2, -1)
+            rows.append(rows_of(MARGINAL, player, action, len(segments) + segment))
+            segments += pairwise(ends)
+        self.marginals = np.concatenate(rows)
         self.layout, self._segments = np.array(layout), np.array(segments)
         self._members = np.concatenate([own.ravel() for own in self.columns])
         self._blocks: dict[tuple[int, int], Indices] = {}  # the rows of one bound or cut
         self._flat = np.concatenate([own.ravel() for own in self.payoffs])
 
-    def _by_player(self, tables: list[np.ndarray]) -> list[list[np.ndarray]]:
+    def _by_player(self, tables: Iterable[Any]) -> list[list[np.ndarray]]:
+        """Turn each term's table for each of its players into a matrix with a row per action."""
         found: list[list[np.ndarray]] = [[] for _ in self.form.sizes]
         for term, table in zip(self.form.terms, tables, strict=True):
+            before = 1
             for axis, player in enumerate(term.scope):
                 size = self.form.sizes[player]
-                found[player].append(np.moveaxis(table[axis], axis, 0).reshape(size, -1))
+                turned = table[axis].reshape(before, size, -1).swapaxes(0, 1)
+                found[player].append(turned.reshape(size, -1))
+                before *= size
         return found
 
     @cached_property
     def exact_payoffs(self) -> list[Exact]:
         """``payoffs`` in rational numbers."""
-        return [
-            np.hstack(own) for own in self._by_player([t.payoffs for t in self.form.exact.terms])
-        ]
+        return list(map(np.hstack, self._by_player(t.payoffs for t in self.form.exact.terms)))
 
     @cached_property
     def _incentives(self) -> Indices:
@@ -135,7 +137,7 @@ class Outcomes:
 
 def _side_by_side(tables: list[np.ndarray]) -> np.ndarray:
     """Join tables in one layout always, since Numba would compile again for another."""
-    return np.ascontiguousarray(np.hstack(tables))
+    return np.ascontiguousarray(np.concatenate(tables, axis=1))
 
 
 def rows_of(kind: int, player: int, i: Indices, j: Indices | int) -> Indices:
@@ -158,13 +160,14 @@ def _entries(
 
     These are counted through the payoffs, 0, 1, the lower and upper bounds, and the cuts.
     """
-    zero, total = len(members), 0
+    zero, lengths = len(members), np.empty(len(rows), np.int64)
     for r in range(len(rows)):
-        kind, player = rows[r, 0], rows[r, 1]
+        kind, player, j = rows[r, 0], rows[r, 1], rows[r, 3]
         if kind == MARGINAL:
-            total += layout[player, FIRST_TERM] + segments[rows[r, 3], 1] - segments[rows[r, 3], 0]
+            lengths[r] = layout[player, FIRST_TERM] + segments[j, 1] - segments[j, 0]
         else:
-            total += layout[player, CONTEXTS if kind == INCENTIVE else ACTIONS]
+            lengths[r] = layout[player, CONTEXTS if kind == INCENTIVE else ACTIONS]
+    total = lengths.sum()
     starts, senses = np.zeros(len(rows) + 1, np.int64), np.zeros(len(rows), np.int64)
     indices, pairs, count = np.empty(total, np.int64), np.empty((total, 2), np.int64), 0
     for r in range(len(rows)):
@@ -174,7 +177,7 @@ def _entries(
         senses[r] = (
             EQUAL if kind == MARGINAL or (kind == INCENTIVE and best[span + j]) else AT_LEAST
         )
-        for k in range(width if kind <= MARGINAL else layout[player, ACTIONS]):
+        for k in range(lengths[r]):
             at = offset + (i * width + k if kind <= MARGINAL else k * width + j)
             own = zero + 1 if k == i else zero
             if kind == INCENTIVE:
@@ -187,10 +190,9 @@ def _entries(
                 plus, minus = zero + 2 + 2 * len(best) + i * layout[0, ACTIONS] + k, zero
             elif k < layout[player, FIRST_TERM]:
                 plus, minus = zero, zero + 1
-            elif segments[j, 0] <= k < segments[j, 1]:
-                plus, minus = zero + 1, zero
             else:
-                continue
+                plus, minus = zero + 1, zero
+                at += segments[j, 0] - layout[player, FIRST_TERM]
             if wanted[members[at]]:
                 indices[count], pairs[count, 0], pairs[count, 1] = members[at], plus, minus
                 count += 1

@@ -64,13 +64,18 @@ class Relaxation:
         if math.prod(form.sizes) <= MOST_JOINT_OUTCOMES:
             form = form.joined()
         self.form = form
-        self.outcomes = Outcomes(form)
-        size = self.outcomes.size * (sum(form.sizes[1:]) + len(form.limits))
+        columns = sum(term.payoffs[0].size for term in form.terms)
+        size = columns * (sum(form.sizes[1:]) + len(form.limits))
         self.can_be_rational = size <= MOST_RATIONAL / (1 if stretched(form) else 4)
         self.whole = Region.whole(form, stretched(form) and self.can_be_rational)
         # A ``start`` of the compiled simplex stays valid when cuts are dropped.
         self.compiled = size <= MOST_COMPILED
         self._root: Relaxed | None = None
+
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        """The index tables. A large game's take a while, and many callers never solve a region."""
+        return Outcomes(self.form)
 
     @cached_property
     def _generation(self) -> Generation:
