@@ -15,11 +15,13 @@ import numpy as np
 
 from lfen.blackbox import stages
 from lfen.blackbox.guarantee import can_climb, climb_guarantee
+from lfen.blackbox.guarantee_model import model_guarantee
 from lfen.blackbox.objective import Objective, crowded
 from lfen.blackbox.schedule import Schedule
 from lfen.blackbox.seeds import Anchor, best_anchors, safest, seed_points
 from lfen.blackbox.tracking import Tracking, can_track, warm_up_kernel
 from lfen.core.branch_and_bound import Proof
+from lfen.core.correlated.relaxation import can_relax
 from lfen.core.deadline import Deadline
 from lfen.games.model import Array
 from lfen.games.rational import floats
@@ -33,9 +35,12 @@ STAGES = ("seeds", "sampling", "refinement", "rbfopt", "guarantee")
 PRIORS = {"sampling": 6, "refinement": 1, "rbfopt": 1}
 CROWDED_PRIORS = {"sampling": 14, "refinement": 2, "rbfopt": 1}
 TRACKING_PRIORS = {"sampling": 14, "refinement": 5, "rbfopt": 1}
-# The most of the time that the first oracle call may take, and the climbs of a guarantee.
-FIRST_SHARE, CLIMBING_SHARE = 0.1, 0.2
-FIRST_SECONDS = 0.7
+# The most of the time that the first oracle call may take.
+FIRST_SHARE, FIRST_SECONDS = 0.1, 0.7
+# If the oracle has finished no call after this share of the time, the rest goes to the guarantee.
+HOPING_SHARE = 0.6
+# Of that, this share moves the commitment: by gradients, or else by RBFOpt if it can load in it.
+GUARANTEE_SHARE, LOADING_SECONDS = {True: 0.2, False: 0.6}, 2.0
 # RBFOpt takes seconds to load, so it joins once the other stages have had this many idle rounds.
 RBFOPT_AFTER = 5
 # Outcomes times actions of two followers, and of more, past which the worst equilibrium may be out
@@ -47,6 +52,8 @@ GAINING, GAINING_SHARE = 0.02, 0.8
 NEAR, NEAR_SHARE = 0.1, 0.5
 # With max_evaluations, a proof's share is counted in steps, so that runs repeat exactly.
 STEPS_PER_ROUND = 400
+
+GAVE_UP = "The oracle {} was too slow for the search, so the last of the time went to a guarantee."
 
 Stage = Callable[[Objective, np.random.Generator], None]
 
@@ -93,6 +100,15 @@ class Search:
         self.stalled = False
         # Whether the oracle cannot finish, so that only the guarantee can be raised.
         self.guaranteeing = False
+        self._giving_up: Deadline | None = None
+        if mixed and "guarantee" in options.stages and can_relax(form) and not self.can_track:
+            self._giving_up = query.deadline.share(HOPING_SHARE)
+
+    @property
+    def _deadline(self) -> Deadline:
+        """When search and proof must stop: early, while the best value is only a guarantee."""
+        best, last = self.incumbent.best, self.evaluator.query.deadline
+        return last if best and best[1].closed else self._giving_up or last
 
     def secure(self) -> None:
         """Prove a first answer, and learn whether the worst equilibrium is within reach."""
@@ -101,7 +117,7 @@ class Search:
         large = self.can_climb and math.prod(sizes) * sum(sizes) > LARGE[len(sizes) > 2]
         if large:
             evaluator.run(
-                [self._job("guarantee")], here=True, deadline=self._first_call(FIRST_SHARE)
+                [self._guarantee_job()], here=True, deadline=self._first_call(FIRST_SHARE)
             )
         # Tracking soon has better commitments, which are quicker to prove too.
         share = 0.0 if self.can_track and not large and evaluator.left == math.inf else FIRST_SHARE
@@ -124,7 +140,8 @@ class Search:
         if self.can_track:
             self.tracking = Tracking(self.evaluator, self.options.rbfopt, seeds)
         elif len(seeds):
-            self.evaluator.run([self._job("seeds", partial(stages.try_points, seeds))], here=True)
+            job = self._job("seeds", partial(stages.try_points, seeds))
+            self.evaluator.run([job], True, self._deadline)
 
     def go_on(self, prover: Proof | None, head_start: float = 0.0) -> None:
         """Alternate rounds and proof until the bound is met, or neither has anything left.
@@ -137,6 +154,10 @@ class Search:
         owed = min(0.3, 2 * share)  # seconds that the proof has coming; a long step runs up a debt
         owed = max(owed, head_start * evaluator.query.deadline.left() * bool(share))
         while not (incumbent.settled or evaluator.spent):
+            if self._deadline.passed() and not evaluator.spent:
+                incumbent.note(GAVE_UP.format(evaluator.query.oracle.name))
+                self._raise_guarantee()
+                continue
             proving = prover is not None and not prover.finished and share > 0
             searching = self.idle < self.options.patience and not self.guaranteeing
             if not (searching or proving):
@@ -164,7 +185,7 @@ class Search:
         if tracking:
             gains = tracking.run(names, [[self.seed, next(self.serial)] for _ in names], here)
         else:
-            evaluator.run([self._job(name) for name in names], here)
+            evaluator.run([self._job(name) for name in names], here, self._deadline)
             gains = evaluator.gains
         self.schedule.learn(names, gains, incumbent.tolerance)
         self.rounds += 1
@@ -187,14 +208,16 @@ class Search:
         return max(share / 2, usual / 8 if hopeless else usual)
 
     def _raise_guarantee(self) -> None:
-        """Climb from a few starts, then raise the best guarantee by branching on the replies."""
-        evaluator, incumbent, before = self.evaluator, self.incumbent, -math.inf
-        deadline = evaluator.query.deadline.share(CLIMBING_SHARE)
-        while incumbent.value > before + incumbent.tolerance and not (
-            evaluator.spent or deadline.passed()
-        ):
+        """Move the commitment for a better guarantee, then raise that by branching on replies."""
+        evaluator, incumbent = self.evaluator, self.incumbent
+        self._giving_up = None
+        deadline = evaluator.query.deadline.share(GUARANTEE_SHARE[self.can_climb])
+        can_model = "rbfopt" in self.options.stages and deadline.left() > LOADING_SECONDS
+        moving = self.can_climb or can_model
+        while moving and not (evaluator.spent or deadline.passed()):
             before = incumbent.value
-            evaluator.run([self._job("guarantee") for _ in range(2)], deadline=deadline)
+            evaluator.run([self._guarantee_job() for _ in range(2)], deadline=deadline)
+            moving = incumbent.value > before + incumbent.tolerance
         if incumbent.best is not None and not evaluator.spent:
             (commitment, known), deadline = incumbent.best, evaluator.query.deadline.share(0.98)
             found = Backed(SpatialOracle())(incumbent.form.at(commitment), True, deadline)
@@ -203,7 +226,7 @@ class Search:
                 incumbent.best = (commitment, replace(found, low=known.low))
 
     def _prove(self, prover: Proof, seconds: float, share: float) -> None:
-        deadline = self.evaluator.query.deadline
+        deadline = self._deadline
         if self.evaluator.left < math.inf:
             steps, pause = STEPS_PER_ROUND * share, deadline
         else:
@@ -227,7 +250,11 @@ class Search:
 
     def _job(self, name: str, stage: Stage | None = None) -> Job:
         seed = [self.seed, next(self.serial)]
-        if name == "guarantee":
-            return Job(name, partial(climb_guarantee, self._best(), seed))
         stage = stage or self._stage(name)
         return Job(name, partial(stages.run_stage, stage, self.incumbent.margin, seed))
+
+    def _guarantee_job(self) -> Job:
+        seed = [self.seed, next(self.serial)]
+        if self.can_climb:
+            return Job("guarantee", partial(climb_guarantee, self._best(), seed))
+        return Job("rbfopt", partial(model_guarantee, self._best(), self.options.rbfopt, seed))

@@ -45,7 +45,7 @@ def rbfopt(scale: Scale) -> None:
 def ablation(scale: Scale) -> None:
     """mean value with stages left out and no proof, on one core"""
     variants = {"all": STAGES, "only rbfopt": ("rbfopt",), "only seeds": ("seeds",)}
-    variants |= {f"without {left}": tuple(s for s in STAGES if s != left) for left in STAGES}
+    variants |= {f"without {left}": tuple(s for s in STAGES if s != left) for left in STAGES[:-1]}
     sets = [games("normal_form", 10, scale.seeds(4)), games("polymatrix", 35, scale.seeds(4))]
     header("stages", "normal form 10", "after 1 s", "polymatrix 35", "after 1 s")
     for name, stages in variants.items():
@@ -82,6 +82,22 @@ def large(scale: Scale) -> None:
         )
 
 
+def guarantees(scale: Scale) -> None:
+    """mean value where the oracle finishes no call, with stages left out, on one core"""
+    header("players", "actions", "all stages", "without rbfopt", "without guarantee", "guarantees")
+    for players, actions in ((14, 6), (8, 15), (20, 4)):
+        batch, runs = games("polymatrix", actions, scale.seeds(3), players), []
+        for left in (None, "rbfopt", "guarantee"):
+            options = {"stages": [stage for stage in STAGES if stage != left]}
+            runs.append(
+                [lfen.solve(g, time_limit=scale.seconds(30), options=options) for g in batch]
+            )
+        row(
+            *(players, actions, *(mean(r.value for r in results) for results in runs)),
+            f"{sum(r.guarantee_only for results in runs for r in results)} of {3 * len(batch)}",
+        )
+
+
 def maximin_guarantee(game: lfen.Game) -> float:
     """Return the worst correlated equilibrium at the maximin commitment, where a search starts."""
     form = scaled_form(game)
@@ -89,4 +105,4 @@ def maximin_guarantee(game: lfen.Game) -> float:
 
 
 if __name__ == "__main__":
-    main([rbfopt, ablation, large], __doc__)
+    main([rbfopt, ablation, large, guarantees], __doc__)

@@ -2,22 +2,26 @@
 
 import inspect
 import logging
+import math
 import os
 import pickle
 
 import numpy as np
 import pytest
-from reference import random_game, worst_and_best
+from reference import payoffs_of, random_game, worst_and_best
 from scipy.optimize import linprog
 
 import lfen
 from lfen.blackbox.guarantee import climb_guarantee
+from lfen.blackbox.guarantee_model import model_guarantee
 from lfen.blackbox.rbf import RbfRun, check_settings, minimise_model, tunable_settings
 from lfen.blackbox.search import STAGES
 from lfen.core.deadline import Deadline
 from lfen.games.scaling import scaled_form
 from lfen.oracles.cache import Cache
 from lfen.oracles.cached import CachedOracle, Query
+from lfen.oracles.contract import Minimum
+from lfen.oracles.enumeration import EnumerationOracle
 
 PEAK = np.array([0.7, 0.0, 0.3])
 SETTINGS = {"max_evaluations": 40, "global_search_method": "sampling"}
@@ -108,6 +112,39 @@ def test_a_climbed_guarantee_is_the_worst_correlated_equilibrium(seed):
     worst = linprog(leader.ravel(), gains.reshape(50, 25), np.zeros(50), [np.ones(25)], [1]).fun
     assert 0.97 * worst <= form.unscaled(verdict.low) <= worst + 1e-7
     assert worst > game.payoffs[0].min(axis=(1, 2)).max()
+
+
+@pytest.mark.parametrize("limited", [False, True])
+def test_rbfopt_finds_the_best_guarantee(limited):
+    """An indifferent follower picks the action that pays, so the guarantee is the lesser share."""
+    payoffs = np.zeros((3, 2, 2, 2))
+    payoffs[0], payoffs[2, :, :, 0] = 100 * np.eye(2)[:, :, None], 1
+    game = lfen.NormalFormGame(payoffs, leader=0)
+    if limited:
+        game = game.with_limits(lfen.Limit({game.actions[0][1]: 1}, at_most=0.4))
+    form = scaled_form(game)
+    oracle = CachedOracle(form, Query(True, False, None, Cache("", None), Deadline.after(300)))
+    model_guarantee(np.array([0.9, 0.1]), {}, [0], oracle)
+    point, verdict = oracle.usage.best
+    assert point[1] <= (0.4 if limited else 1)
+    assert form.unscaled(verdict.low) == pytest.approx(100 * float(min(point)), abs=1e-6)
+    assert form.unscaled(verdict.low) > 0.95 * (40 if limited else 50)
+
+
+def test_a_search_whose_oracle_is_too_slow_turns_to_the_guarantee(monkeypatch):
+    def stalled(self, induced, goal, deadline):
+        return Minimum(-math.inf)
+
+    monkeypatch.setattr(EnumerationOracle, "minimise", stalled)
+    monkeypatch.setattr("lfen.oracles.choice.bad_reply", lambda *arguments: None)
+    monkeypatch.setattr("lfen.blackbox.search.HOPING_SHARE", 0)
+    game = random_game("polymatrix", (4, 4, 4), 3)
+    options = {"bound_share": 0, "patience": 1, "tasks": 1}
+    result = lfen.solve(game, method="blackbox", time_limit=20, options=options)
+    assert any("too slow" in note for note in result.notes)
+    assert "rbfopt" in {step.stage for step in result.trace}
+    worst = worst_and_best(payoffs_of(game), result.leader_strategy)[0]
+    assert result.value == pytest.approx(worst)
 
 
 def test_tracking_reaches_the_proven_supremum_against_three_followers():

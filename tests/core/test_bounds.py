@@ -76,3 +76,10 @@ def test_newton_finds_the_only_equilibrium_of_three_player_matching_pennies():
     value, reply = bad_reply(scaled_form(lfen.NormalFormGame(payoffs, leader=0)), -np.inf, LATER)
     assert value == pytest.approx(1 / 8)
     assert np.allclose(reply, 0.5)
+
+
+def test_an_lp_that_cannot_be_loaded_in_time_leaves_the_best_payoff(monkeypatch):
+    form = scaled_form(lfen.generate("polymatrix", players=20, actions=3, seed=0))
+    assert Relaxation(form).solve(Region.whole(form), LATER).bound < 0.99
+    monkeypatch.setattr("lfen.core.correlated.generation.SECONDS_PER_COLUMN", 60)
+    assert Relaxation(form).solve(Region.whole(form), LATER).bound == pytest.approx(1)

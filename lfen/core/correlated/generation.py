@@ -70,9 +70,8 @@ class Generation:
         start = start or self._first_start(allowed)
         rows, columns = start.rows, start.columns
         bound, _ = self._priced(region, rows[:0], np.zeros(0), allowed)
-        if bound <= cutoff or deadline.left() <= max(
-            0.0, SECONDS_PER_COLUMN * len(columns) - SLICE
-        ):
+        overrun = max(0.0, SECONDS_PER_COLUMN * len(columns) - SLICE)
+        if bound <= cutoff or deadline.left() <= overrun:
             return bound, None, start
         self._load(region, start, allowed)
         strategy, most_rows = DUAL, most_rows + len(outcomes.marginals)
