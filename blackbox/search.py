@@ -23,12 +23,13 @@ from lfen.blackbox.tracking import Tracking, can_track, warm_up_kernel
 from lfen.core.branch_and_bound import Proof
 from lfen.core.correlated.relaxation import can_relax
 from lfen.core.deadline import Deadline
+from lfen.games.form import Form
 from lfen.games.model import Array
 from lfen.games.rational import floats
 from lfen.oracles.choice import Backed
 from lfen.oracles.evaluator import Evaluator, Job
 from lfen.oracles.spatial import SpatialOracle
-from lfen.oracles.warmup import warm_up
+from lfen.oracles.warmup import warm_up_for
 
 STAGES = ("seeds", "sampling", "refinement", "rbfopt", "guarantee")
 # The stages' first shares of the tasks, while the oracle can find the worst equilibrium.
@@ -72,10 +73,10 @@ class SearchOptions:
     rbfopt: dict[str, Any] = field(default_factory=dict)
 
 
-def prepare(tracking: bool) -> None:
+def prepare(pessimistic: bool, pure_followers: bool, form: Form) -> None:
     """Load the kernels that a search needs."""
-    warm_up()
-    if tracking:
+    warm_up_for(form, pure_followers)
+    if pessimistic and not pure_followers and can_track(form):
         warm_up_kernel()
 
 
@@ -176,7 +177,8 @@ class Search:
         evaluator, incumbent, tracking = self.evaluator, self.incumbent, self.tracking
         here = self.rounds == 0
         if evaluator.left == math.inf and evaluator.workers.count > 1:
-            here = not evaluator.workers.ready(partial(prepare, self.can_track))
+            mode = evaluator.query.pessimistic, evaluator.query.pure_followers
+            here = not evaluator.workers.ready(partial(prepare, *mode))
         before = (tracking or incumbent).value + incumbent.tolerance
         self.stalled = self.stalled or self.idle >= RBFOPT_AFTER
         names = self.schedule.deal(

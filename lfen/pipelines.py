@@ -9,7 +9,6 @@ import numpy as np
 
 from lfen.blackbox.plain import PlainOptions, plain_search
 from lfen.blackbox.search import Search, SearchOptions, prepare
-from lfen.blackbox.tracking import can_track
 from lfen.core import lp
 from lfen.core.branch_and_bound import BranchAndBound, Proof
 from lfen.core.correlated.relaxation import Relaxation, can_relax
@@ -29,7 +28,6 @@ from lfen.exact.pure_profiles import PureProfiles
 from lfen.games.form import Form
 from lfen.oracles.evaluator import Evaluator
 from lfen.oracles.mip.solvers import choose_solver
-from lfen.oracles.warmup import warm_up_for
 
 # The most of the time that the first upper bound may take.
 FIRST_BOUND_SHARE = 0.15
@@ -83,10 +81,9 @@ class LocalOptions:
 def load_kernels(case: Case) -> None:
     """Have Numba compile or load what this game needs, before a clock depends on it."""
     form = case.form
-    prepare(case.pessimistic and not case.pure_followers and can_track(form))
+    prepare(case.pessimistic, case.pure_followers, form)
     if can_bisect(form):
         warm_up_kernel()
-    warm_up_for(form, case.pure_followers)
 
 
 def blackbox(evaluator: Evaluator, case: Case, options: SearchOptions) -> None:

@@ -90,7 +90,7 @@ def guarantees(scale: Scale) -> None:
         for left in (None, "rbfopt", "guarantee"):
             options = {"stages": [stage for stage in STAGES if stage != left]}
             runs.append(
-                [lfen.solve(g, time_limit=scale.seconds(30), options=options) for g in batch]
+                [lfen.solve(g, time_limit=scale.seconds(60), options=options) for g in batch]
             )
         row(
             *(players, actions, *(mean(r.value for r in results) for results in runs)),

@@ -69,7 +69,7 @@ class Workers:
         """How many tasks can run at once."""
         return self._pool.count if self._pool else 1
 
-    def ready(self, prepare: Callable[[], None]) -> bool:
+    def ready(self, prepare: Callable[[Form], None]) -> bool:
         """Have the workers start and prepare in the background. Return whether they are done."""
 
         def start() -> None:
@@ -141,8 +141,8 @@ class Workers:
         raise SolverError("workers keep dying, perhaps for lack of memory; try n_jobs=1")
 
 
-def _prepared(form: Form, prepare: Callable[[], None]) -> None:
-    prepare()
+def _prepared(form: Form, prepare: Callable[[Form], None]) -> None:
+    prepare(form)
 
 
 def _numbered(
