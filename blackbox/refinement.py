@@ -16,8 +16,9 @@ from lfen.oracles.screen import Estimate
 # Gains in scaled utility below this are not worth a step.
 WORTHWHILE = 2e-6
 DIVE_STEPS = 12
-# Entries of all the LPs that try ways out of one cell. In a large game, only the nearest are tried.
-ESCAPE_WORK = 2_000_000
+# Entries of all the LPs that try ways out of one cell, and their number. In a large game, only the
+# nearest are tried.
+ESCAPE_WORK, MOST_ESCAPES = 2_000_000, 400
 
 
 def dive(
@@ -58,9 +59,8 @@ def dive(
             continue
         cell = cell_of(objective.form, point, seen.reply)
         escapes = cell.escapes(objective.margin)
-        escapes = escapes[
-            np.argsort(-escapes @ point)[: 1 + ESCAPE_WORK // (len(rows) + 50) // len(point)]
-        ]
+        count = min(MOST_ESCAPES, 1 + ESCAPE_WORK // (len(rows) + 50) // len(point))
+        escapes = escapes[np.argsort(-escapes @ point)[:count]]
         for escape, found in zip(escapes, maximise_each(caps, rows, escapes, box), strict=True):
             if found[0] > floor:
                 wait(*found, caps, np.vstack([rows, escape]), depth + 1)

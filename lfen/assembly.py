@@ -60,7 +60,7 @@ def assemble(
         bound = 1.0
     bound = max(bound, proven, advice.most)
     value, upper_bound = _unscaled(form, proven), _unscaled(form, bound)
-    additive = multiplicative = regret = exact = payoffs = None
+    additive = multiplicative = regret = exact = near = payoffs = None
     status = "infeasible" if upper_bound is None else "no_solution"
     if value is not None and upper_bound is not None:
         additive = float(plus(bound, -proven) * scale)
@@ -69,15 +69,16 @@ def assemble(
         status = "optimal" if met else "feasible"
     reply = verdict and verdict.reply
     if commitment is not None and form.polytope:
-        exact = [fraction(x) for x in form.polytope.vector(exact_strategy(commitment))]
+        exact = list(map(mpq, form.polytope.vector(exact_strategy(commitment))))
+        near = np.array([float(fraction(x)) if x else 0.0 for x in exact])
     if commitment is not None and reply:
         regrets = form.value_and_regrets((commitment, *reply))[1]
         regret = float((regrets * np.array(form.units.scales[1:], float)).max())
-    if exact is not None and reply:
-        payoffs = _follower_payoffs(game, np.array(exact, float), reply)
+    if near is not None and reply:
+        payoffs = _follower_payoffs(game, near, reply)
     if SOLVER in (verdict and verdict.rests_on, incumbent.bound_unchecked and SOLVER):
         incumbent.note(UNCHECKED.format("bound" if incumbent.bound_unchecked else "value"))
-    mixes = None if exact is None else deployments(game, exact)
+    mixes = deployments(game, list(map(fraction, exact))) if exact and game.levers else None
     opposite = findings.opposite
     own = value if verdict is not None and verdict.closed else None
     other = _unscaled(form, opposite.low) if opposite is not None and opposite.closed else None
@@ -91,7 +92,7 @@ def assemble(
         upper_bound=upper_bound,
         additive_gap=additive,
         multiplicative_gap=multiplicative,
-        leader_strategy=None if exact is None else tuple(map(float, exact)),
+        leader_strategy=None if near is None else _floats(near),
         follower_strategies=tuple(map(_floats, reply)) if reply else None,
         max_regret=regret,
         guarantee_only=verdict is not None
@@ -121,11 +122,11 @@ def assemble(
         fingerprint=game.fingerprint,
         settings=settings.plain(),
         versions=dict(_versions()),
-        leader_fractions=None if exact is None else tuple(str(mpq(x)) for x in exact),
+        leader_fractions=None if exact is None else tuple(map(str, exact)),
         value_rests_on=None if verdict is None else verdict.rests_on,
         bound_rests_on=SOLVER if incumbent.bound_unchecked else BOUNDED,
         levers=tuple(game.levers),
-        binding_limits=() if exact is None else binding(game, exact),
+        binding_limits=() if near is None else binding(game, near),
         deployments=None
         if mixes is None
         else tuple(Deployment(float(p), str(mpq(p)), names) for p, names in mixes),

@@ -108,9 +108,12 @@ def _fractions(polytope: Polytope, commitment: Exact) -> list[Exact]:
 
 def _decimals(polytope: Polytope, commitment: Exact, digits: int) -> Exact:
     """Round by largest remainders, which keeps the sum of the probabilities, and of the levers."""
-    scaled, unit = polytope.vector(commitment) * 10**digits, ONE / 10**digits
-    units = scaled // 1
-    for group in (polytope.is_lever.nonzero()[0], (~polytope.is_lever).nonzero()[0]):
-        rest = (scaled - units)[group]
-        units[group[np.argsort(-floats(rest), kind="stable")[: round(rest.sum())]]] += 1
-    return polytope.commitment(units * unit)
+    entries = polytope.vector(commitment).copy()
+    for mask in (polytope.is_lever, ~polytope.is_lever):
+        group = (mask & entries.astype(bool)).nonzero()[0]
+        scaled = entries[group] * 10**digits
+        units = scaled // 1
+        rest = scaled - units
+        units[np.argsort(-floats(rest), kind="stable")[: round(rest.sum())]] += 1
+        entries[group] = units * (ONE / 10**digits)
+    return polytope.commitment(entries)

@@ -85,12 +85,12 @@ def own_oracle(form: Form, pure_followers: bool) -> Oracle | None:
     if form.independent:
         return EnumerationOracle()
     if pure_followers:
-        return PureOracle() if can_list(form) else None
+        return PureOracle() if can_list(_induced(form)) else None
     if can_enumerate(form):
         return EnumerationOracle()
     if max(form.sizes[1:]) > MOST_ACTIONS // 2 > sorted(form.sizes[1:])[-2] * 10:
         return Pruned()
-    return SpatialOracle() if _can_relax_induced(form) else None
+    return SpatialOracle() if can_relax(_induced(form)) else None
 
 
 def mip_oracle(form: Form, solver: str, pure_followers: bool) -> MipOracle:
@@ -110,7 +110,7 @@ def choose_oracle(form: Form, name: str, solver: str, pure_followers: bool) -> O
             raise InputError("this game is too large for oracle=mip to hold: use oracle=auto")
         oracle = mip_oracle(form, solver, pure_followers)
     elif name == "spatial":
-        if pure_followers or not _can_relax_induced(form):
+        if pure_followers or not can_relax(_induced(form)):
             cause = "is for mixed followers" if pure_followers else "cannot hold a game this large"
             raise InputError(f"oracle=spatial {cause}: use oracle=auto or oracle=mip")
         oracle = SpatialOracle()
@@ -125,5 +125,6 @@ def choose_oracle(form: Form, name: str, solver: str, pure_followers: bool) -> O
     return oracle if pure_followers else Backed(oracle)
 
 
-def _can_relax_induced(form: Form) -> bool:
-    return can_relax(form.at(pure(form.sizes[0], 0)))
+def _induced(form: Form) -> Form:
+    """Return a game of the size that an oracle sees, however many actions the leader has."""
+    return form.at(pure(form.sizes[0], 0))

@@ -100,6 +100,7 @@ class Piece:
         known = {row.whole for row in self.rows}
         # The rows that cut off most come first, which keeps the later parts few and small.
         for row in sorted(cell.rows, key=lambda row: row.near.sum()):
+            deadline.check()
             if row.whole not in known and not (part := inside.cut(-row, True)).is_empty(deadline):
                 yield part
                 inside = inside.cut(row, generic)

@@ -19,6 +19,8 @@ SATISFIED = 1e-9
 
 def binding(game: Game, strategy: Sequence[SupportsFloat] | NDArray[Any]) -> tuple[str, ...]:
     """Return the labels of the limits that the strategy meets with nothing to spare."""
+    if not game.limits:
+        return ()
     low, width = _box(game)
     shares = np.array(strategy, dtype=float) - low
     labels = []

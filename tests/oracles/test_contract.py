@@ -142,6 +142,13 @@ def test_pure_followers_match_a_listing(game, name):
         )
 
 
+def test_pure_followers_are_listed_however_many_actions_the_leader_has():
+    rng = np.random.default_rng(0)
+    edges = {(0, f): rng.random((9000, 30)) for f in (1, 2, 3)} | {(1, 2): rng.random((30, 30))}
+    form = scaled_form(lfen.PolymatrixGame(edges, leader=0))
+    assert choose_oracle(form, "auto", "auto", True).name == "enumeration"
+
+
 def test_enumeration_matches_quantecon_on_a_larger_game():
     theory = pytest.importorskip("quantecon").game_theory
     game = random_game("normal_form", (1, 9, 11), 4)
