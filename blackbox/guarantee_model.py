@@ -4,6 +4,7 @@ Each point costs an LP, and the guarantee is continuous where the worst equilibr
 suits a model, as long as it has few dimensions: here, the mixtures of a few commitments.
 """
 
+import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -22,7 +23,8 @@ from lfen.oracles.choice import guarantee
 
 # Corners that are kept for actions which the centre does not play.
 FRESH = 2
-SETTINGS = {**FACE_SETTINGS, "rbf": "cubic"}
+SETTINGS: dict[str, Any] = {**FACE_SETTINGS, "rbf": "cubic"}
+LOADING_SECONDS = 2.0
 
 
 def model_guarantee(
@@ -44,7 +46,11 @@ def model_guarantee(
         oracle.keep(commitment, Verdict(least, 1.0, None, resolution(form)))
         return float(least)
 
+    started = time.time()
     score(centre)  # its guarantee may have been cut short so far
+    # A run that is cut short gains less than branching on the replies would in that time.
+    if deadline.left() < LOADING_SECONDS + SETTINGS["max_evaluations"] * (time.time() - started):
+        return
     corners = _corners(form, centre, rng, deadline)
     run = RbfRun(len(corners), int(rng.integers(2**31)), {**SETTINGS, **settings})
     run.advance(lambda weights: score(weights @ corners))

@@ -40,8 +40,8 @@ TRACKING_PRIORS = {"sampling": 14, "refinement": 5, "rbfopt": 1}
 FIRST_SHARE, FIRST_SECONDS = 0.1, 0.7
 # If the oracle has finished no call after this share of the time, the rest goes to the guarantee.
 HOPING_SHARE = 0.6
-# Of that, this share moves the commitment: by gradients, or else by RBFOpt if it can load in it.
-GUARANTEE_SHARE, LOADING_SECONDS = {True: 0.2, False: 0.6}, 2.0
+# Of that, at most this share moves the commitment: by gradients, or else by RBFOpt.
+GUARANTEE_SHARE = {True: 0.2, False: 0.6}
 # RBFOpt takes seconds to load, so it joins once the other stages have had this many idle rounds.
 RBFOPT_AFTER = 5
 # Outcomes times actions of two followers, and of more, past which the worst equilibrium may be out
@@ -214,8 +214,7 @@ class Search:
         evaluator, incumbent = self.evaluator, self.incumbent
         self._giving_up = None
         deadline = evaluator.query.deadline.share(GUARANTEE_SHARE[self.can_climb])
-        can_model = "rbfopt" in self.options.stages and deadline.left() > LOADING_SECONDS
-        moving = self.can_climb or can_model
+        moving = self.can_climb or "rbfopt" in self.options.stages
         while moving and not (evaluator.spent or deadline.passed()):
             before = incumbent.value
             evaluator.run([self._guarantee_job() for _ in range(2)], deadline=deadline)

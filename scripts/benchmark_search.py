@@ -83,18 +83,18 @@ def large(scale: Scale) -> None:
 
 
 def guarantees(scale: Scale) -> None:
-    """mean value where the oracle finishes no call, with stages left out, on one core"""
-    header("players", "actions", "all stages", "without rbfopt", "without guarantee", "guarantees")
-    for players, actions in ((14, 6), (8, 15), (20, 4)):
-        batch, runs = games("polymatrix", actions, scale.seeds(3), players), []
-        for left in (None, "rbfopt", "guarantee"):
-            options = {"stages": [stage for stage in STAGES if stage != left]}
-            runs.append(
-                [lfen.solve(g, time_limit=scale.seconds(60), options=options) for g in batch]
-            )
+    """mean value where the oracle finishes no call, with and without RBFOpt, on one core"""
+    header("players", "actions", "all stages", "without rbfopt", "least, most gain", "start")
+    solve = partial(lfen.solve, time_limit=scale.seconds(120))
+    without = {"stages": [stage for stage in STAGES if stage != "rbfopt"]}
+    for players, actions in ((14, 6), (8, 15)):
+        batch = games("polymatrix", actions, scale.seeds(3), players)
+        pairs = [(mean([solve(g).value]), mean([solve(g, options=without).value])) for g in batch]
+        gains = sorted(full - less for full, less in pairs)
         row(
-            *(players, actions, *(mean(r.value for r in results) for results in runs)),
-            f"{sum(r.guarantee_only for results in runs for r in results)} of {3 * len(batch)}",
+            *(players, actions, *map(mean, zip(*pairs, strict=True))),
+            f"{gains[0]:.1f}, {gains[-1]:.1f}",
+            mean(map(maximin_guarantee, batch)),
         )
 
 
