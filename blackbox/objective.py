@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from lfen.blackbox.simplicity import MOST_ACTIONS, Simplicity
 from lfen.core.profiles import can_list
 from lfen.core.tolerances import TIE
 from lfen.games.form import Form, Reply
@@ -78,6 +79,11 @@ class Objective:
     def mean(self) -> float:
         """The leader's mean payoff."""
         return sum(float(t.payoffs[0].mean()) for t in self.form.terms if t.scope[0] == 0)
+
+    @cached_property
+    def simplicity(self) -> Simplicity | None:
+        """The guess at few equilibria in a crowded game, if it is cheap."""
+        return Simplicity(self.form) if self.form.sizes[0] <= MOST_ACTIONS else None
 
     def screen_batch(self, commitments: Array, level: float) -> Array:
         """Return the worst equilibrium that a batch screen finds at each commitment."""

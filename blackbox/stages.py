@@ -3,35 +3,35 @@
 import contextlib
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from lfen.blackbox.batches import Rng, allowed_points, anchored_points, breed, likeliest
 from lfen.blackbox.objective import Objective
 from lfen.blackbox.rbf import RbfRun
 from lfen.blackbox.refinement import climb
-from lfen.core.feasible import random_corners, retracted
-from lfen.core.profiles import Profile, pure_conditions
-from lfen.core.tolerances import TIE
+from lfen.core.feasible import random_corners
+from lfen.core.profiles import Profile
 from lfen.games.form import pure
 from lfen.games.model import Array
 from lfen.oracles.cached import CachedOracle, Exhausted
 
-Rng = np.random.Generator
-
 # A batch's bar lies between the objective's and this aim.
 AIM = 0.75
 SCREENS = (2, 10, 20)
-GENERATIONS, PARENTS = 6, 20
 # Where equilibria are many, this share of the batches hunts for a value so far above the mean.
 HUNTING, ABOVE_MEAN = 0.97, (0.06, 0.14)
 HUNTERS, HUNT_GENERATIONS, HUNT_PARENTS, HUNT_SCREENS = 100, 8, 10, 5
 # A hunt starts from mixtures of about so many actions.
 HUNT_ACTIONS = (4, 12)
-# The share of the batches that mix corners of a pure profile's region, how many corners, and how
-# far below the best value that region reaches.
-ANCHORED, CORNERS, LEEWAY = 0.55, 20, 0.04
-LARGEST_FACE, LARGEST_SUPPORT = 6, 100
+# The share of the hunts that follow a guess, and how many starts they draw for each that is kept.
+GUESSING, DRAWS = 0.85, 5
+# The share of the batches that mix corners of a pure profile's region, and how far below the best
+# value that region reaches.
+ANCHORED, LEEWAY = 0.55, 0.04
+LARGEST_FACE = 6
 # RBFOpt's default global step takes a hundred times as long as a screen of a small game.
 FACE_SETTINGS = {
     "max_evaluations": 40,
@@ -81,14 +81,12 @@ def sample(anchors: Sequence[Profile], refine: bool, objective: Objective, rng: 
             level = low + (max(objective.floor, AIM) - low) * rng.random() ** 2
             if anchors and rng.random() < ANCHORED:
                 level = max(level, objective.floor - LEEWAY * rng.random())
-                points = _anchored_points(objective, anchors, level, objective.batch, rng)
+                points = anchored_points(objective, anchors, level, objective.batch, rng)
         if points is None:
-            points = _allowed_points(objective, objective.batch, rng)
+            points = allowed_points(objective, objective.batch, rng)
         hopes = np.full(len(points), math.inf)
         if objective.can_batch:
-            points, hopes = _breed(
-                objective, points, level, int(rng.integers(GENERATIONS)), PARENTS, rng
-            )
+            points, hopes = breed(objective, points, level, rng)
         _try_best(objective, points[: rng.choice(SCREENS)], hopes, level, refine, rng)
 
 
@@ -100,16 +98,20 @@ def _hunt(anchors: Sequence[Profile], refine: bool, objective: Objective, rng: R
     than a few long ones, and any one is worth refining.
     """
     level = objective.mean + rng.uniform(*ABOVE_MEAN)
-    points, size = None, objective.form.sizes[0]
+    points, size, guess = None, objective.form.sizes[0], None
+    if objective.simplicity and rng.random() < GUESSING:
+        guess = partial(objective.simplicity, emphasis=rng.uniform(0.3, 1.7, 3))
+    count = HUNTERS * (DRAWS if guess else 1)
     if anchors and rng.random() < ANCHORED / 2:
-        points = _anchored_points(objective, anchors, level, HUNTERS, rng)
+        points = anchored_points(objective, anchors, level, count, rng)
     if points is None and objective.form.limited:
-        points = _allowed_points(objective, HUNTERS, rng)
+        points = allowed_points(objective, count, rng)
     elif points is None:
-        points = rng.dirichlet(np.full(size, rng.uniform(*HUNT_ACTIONS) / size), HUNTERS)
+        points = rng.dirichlet(np.full(size, rng.uniform(*HUNT_ACTIONS) / size), count)
         points[points < points.max(axis=1, keepdims=True) / 15] = 0.0
         points /= points.sum(axis=1, keepdims=True)
-    points, hopes = _breed(objective, points, level, HUNT_GENERATIONS, HUNT_PARENTS, rng)
+    points = likeliest(points, HUNTERS, guess)
+    points, hopes = breed(objective, points, level, rng, HUNT_GENERATIONS, HUNT_PARENTS, guess)
     _try_best(objective, points[:HUNT_SCREENS], hopes, level, refine, rng)
 
 
@@ -124,28 +126,6 @@ def _try_best(
         climb(objective, *best, rng)
 
 
-def _breed(
-    objective: Objective, points: Array, level: float, generations: int, kept: int, rng: Rng
-) -> tuple[Array, Array]:
-    """Evolve a batch under screens. Return it, best first, with the most that each can earn."""
-    reach = rng.uniform(0.2, 0.8)
-    while True:
-        hopes = objective.screen_batch(points, level)
-        order = np.argsort(-np.where(hopes < math.inf, hopes, max(level, 0.0) + TIE), kind="stable")
-        if generations == 0:
-            return points[order], hopes[order]
-        generations -= 1
-        parents = points[order[:kept]]
-        level = max(level, min(hopes[order[:kept]].min(), objective.floor) - TIE)
-        points = before = parents[rng.integers(kept, size=len(points))]
-        moving = (points > 0) | (rng.random(points.shape) < min(0.2, 10 / points.shape[1]))
-        steps = reach * rng.random((len(points), 1)) ** 2 * rng.normal(size=points.shape)
-        points = np.maximum(points + moving * steps, 0.0)
-        points[~points.any(axis=1)] = parents[0]
-        points = retracted(objective.form, points / points.sum(axis=1, keepdims=True), before)
-        points[:kept] = parents
-
-
 def refine_near(centre: Array, objective: Objective, rng: Rng) -> None:
     """Refine the best commitment, and then commitments a little way off it."""
     points = centre[None]
@@ -153,7 +133,7 @@ def refine_near(centre: Array, objective: Objective, rng: Rng) -> None:
         _refine_best(objective, points, rng)
         steps = 0.5 * rng.random((objective.batch if rng.random() < 0.5 else 1, 1)) ** 2
         if objective.form.limited:
-            away = _allowed_points(objective, len(steps), rng)
+            away = allowed_points(objective, len(steps), rng)
         else:
             away = rng.dirichlet(np.full(len(centre), min(0.3, 15 / len(centre))), len(steps))
         points = centre + steps * (away - centre)
@@ -161,9 +141,7 @@ def refine_near(centre: Array, objective: Objective, rng: Rng) -> None:
 
 def _refine_best(objective: Objective, points: Array, rng: Rng) -> None:
     if objective.can_batch and len(points) > 1:
-        points = _breed(
-            objective, points, max(0.0, objective.bar), int(rng.integers(GENERATIONS)), PARENTS, rng
-        )[0]
+        points = breed(objective, points, max(0.0, objective.bar), rng)[0]
     bar = objective.bar
     if (seen := objective.screen(points[0], bar)).value > bar:
         climb(objective, points[0], seen, rng)
@@ -192,31 +170,3 @@ def model_face(
     point, seen = max(visited, key=lambda pair: pair[1].value)
     if refine and seen.value > objective.bar:
         climb(objective, point, seen, rng)
-
-
-def _anchored_points(
-    objective: Objective, anchors: Sequence[Profile], level: float, count: int, rng: Rng
-) -> Array | None:
-    """Mix corners of the region where a random anchor is an equilibrium worth ``level``."""
-    pays, rows = pure_conditions(objective.form, anchors[int(rng.integers(len(anchors)))])
-    rows = np.vstack([rows, pays - level, objective.form.limits])
-    return _mixed_corners(objective, rows, count, rng)
-
-
-def _allowed_points(objective: Objective, count: int, rng: Rng) -> Array:
-    form = objective.form
-    mixed = _mixed_corners(objective, form.limits, count, rng) if form.limited else None
-    return sparse_points(form.sizes[0], count, rng) if mixed is None else mixed
-
-
-def _mixed_corners(objective: Objective, rows: Array, count: int, rng: Rng) -> Array | None:
-    corners = random_corners(rows, CORNERS, rng, objective.deadline)
-    return sparse_points(len(corners), count, rng) @ corners if len(corners) else None
-
-
-def sparse_points(size: int, count: int, rng: Rng) -> Array:
-    """Favour small faces, where good commitments mostly lie, but reach all."""
-    weights = rng.exponential(size=(count, size))
-    ranks = rng.random((count, size)).argsort(axis=1)
-    weights[ranks >= (2 * min(size, LARGEST_SUPPORT) ** rng.random((count, 1))).astype(int)] = 0.0
-    return weights / weights.sum(axis=1, keepdims=True)

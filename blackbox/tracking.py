@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lfen.blackbox import tracking_kernel
+from lfen.blackbox.batches import sparse_points
 from lfen.blackbox.rbf import RbfRun
-from lfen.blackbox.stages import FACE_SETTINGS, LARGEST_FACE, sparse_points
+from lfen.blackbox.stages import FACE_SETTINGS, LARGEST_FACE
 from lfen.blackbox.tracking_kernel import TRACKED, Tracker
 from lfen.core.deadline import Deadline
 from lfen.core.feasible import random_corners

@@ -16,6 +16,7 @@ from lfen.blackbox.guarantee import climb_guarantee
 from lfen.blackbox.guarantee_model import model_guarantee
 from lfen.blackbox.rbf import RbfRun, check_settings, minimise_model, tunable_settings
 from lfen.blackbox.search import STAGES
+from lfen.blackbox.simplicity import WEIGHTS, Simplicity
 from lfen.core.deadline import Deadline
 from lfen.games.scaling import scaled_form
 from lfen.oracles.cache import Cache
@@ -174,3 +175,15 @@ def test_hunts_find_a_hidden_commitment_with_one_equilibrium(limited):
     options = {"stages": ["sampling"], "bound_share": 0}
     result = lfen.solve(game, max_evaluations=80, options=options, n_jobs=1)
     assert result.value == pytest.approx(90)
+
+
+def test_the_guess_at_few_equilibria_knows_zero_sum_games_and_dominant_actions():
+    payoffs = np.random.default_rng(0).uniform(0, 100, (3, 3, 15, 15))
+    payoffs[2, 0], payoffs[2, 1] = 100 - payoffs[1, 0], payoffs[1, 1]
+    payoffs[1, 2], payoffs[2, 2] = np.indices((15, 15))
+    guess = Simplicity(scaled_form(lfen.NormalFormGame(payoffs, leader=0)))
+    opposition, *dominance = (guess(np.eye(3), emphasis) for emphasis in np.diag(1 / WEIGHTS))
+    assert opposition[:2] == pytest.approx([1, -1])
+    for share in dominance:
+        assert share[2] == pytest.approx(1)
+        assert (share[:2] < 0.5).all()
