@@ -64,7 +64,7 @@ def test_code_that_was_saved_under_the_key_of_other_types_is_not_run(run, tmp_pa
     assert [run(10), run(0.5)] == [(11, 0), (1.5, 0)]
     integers, doubles = sorted(tmp_path.glob("__pycache__/*.nbc"))
     doubles.write_bytes(integers.read_bytes())
-    assert run(0.5) == (1.5, 0)
+    assert [run(0.5), run(0.5)] == [(1.5, 0), (1.5, 1)]
 
 
 def test_a_damaged_cache_is_replaced(run, tmp_path):
