@@ -38,7 +38,7 @@ CROWDED_PRIORS = {"sampling": 14, "refinement": 2, "rbfopt": 1}
 TRACKING_PRIORS = {"sampling": 14, "refinement": 5, "rbfopt": 1}
 # The most of the time that the first oracle call may take.
 FIRST_SHARE, FIRST_SECONDS = 0.1, 0.7
-# If the oracle has finished no call after this share of the time, the rest goes to the guarantee.
+# If the best value is only a guarantee after this share of the time, the rest goes to raising it.
 HOPING_SHARE = 0.6
 # Of that, at most this share moves the commitment: by gradients, or else by RBFOpt.
 GUARANTEE_SHARE = {True: 0.2, False: 0.6}
